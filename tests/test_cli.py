@@ -252,6 +252,20 @@ def test_a_failed_save_leaves_nothing_and_keeps_the_old_run(
     assert des.load_run(saved).seed == 3
 
 
+def test_trace_takes_calendar_years_only(cli):
+    cli(*SMALL, "--set", "start_year=-20")
+
+    def months(*flags):
+        outcome = cli("trace", "--format", "jsonl", *flags)
+        return [json.loads(line)["month"] for line in outcome.out.splitlines()], outcome.err
+
+    assert {month // 12 for month in months("--from", 5, "--to", 6)[0]} == {25, 26}
+    found, said = months("--from", 45)
+    assert not found
+    assert "years -20 to 39" in said
+    assert "--from -30 leaves nothing out" in months("--from", -30)[1]
+
+
 def test_a_closed_pipe_ends_quietly(saved):
     command = [sys.executable, "-m", "des.main", "trace", str(saved)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
+from numbers import Integral
 from typing import Any
 
 import pyarrow as pa
@@ -44,6 +45,23 @@ def only(run: Run, table: str, column: str, value: int, noun: str) -> Row:
     return next(rows(found))
 
 
+def year_of_run(run: Run, year: object, key: str) -> int:
+    """Whole years from the start to `year`, by default the last. `key` names the argument."""
+    first, length = run.scenario.first_year, run.months // 12
+    if year is None:
+        return length - 1
+    if (
+        isinstance(year, bool)
+        or not isinstance(year, Integral)
+        or not 0 <= int(year) - first < length
+    ):
+        raise InputError(
+            f"{key}: found {year!r}, expected a year of this run, "
+            f"from {first} to {first + length - 1}."
+        )
+    return int(year) - first
+
+
 def years_in(run: Run, year: int) -> int:
     """Years from the start, for a calendar year. A run with `start_year` also takes a count from 0,
     where that is no year of its calendar."""
@@ -64,8 +82,9 @@ def select_events(
     for kind in kinds:
         if kind not in known:
             raise InputError(f"--event: no event is called '{kind}'. {suggest(kind, known)}")
-    start = 0 if first_year is None else 12 * years_in(run, first_year)
-    end = run.months if last_year is None else 12 * years_in(run, last_year) + 12
+    origin = run.scenario.first_year
+    start = 0 if first_year is None else 12 * (first_year - origin)
+    end = run.months if last_year is None else 12 * (last_year - origin) + 12
     if first_year is not None and last_year is not None and start >= end:
         raise InputError(f"--from {first_year} is after --to {last_year}.")
     tests: dict[tuple[str, ...], Callable[[pa.Table], Any]] = {}

@@ -2,12 +2,13 @@
 
 import json
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 from des.cli import common
-from des.errors import InputError, suggest
+from des.errors import InputError, InputWarning, suggest
 
 _FORMATS = ("text", "csv", "jsonl")
 _STEPS_SHOWN = 10
@@ -38,19 +39,21 @@ def trace(
 
     run = common.open_run(folder)
     events = select_events(run, person, house, kinds or (), first_year, last_year)
+    first, last = run.scenario.first_year, run.scenario.first_year + run.months // 12 - 1
+    span = f"The run covers years {first} to {last}."
+    if len(events) == 0:
+        print(f"No event matches. {span}", file=sys.stderr)
+    elif first_year is not None and first_year < first:
+        warnings.warn(f"--from {first_year} leaves nothing out. {span}", InputWarning, 1)
     if form == "csv":
         write_table(sys.stdout, events)
     elif form == "jsonl":
         common.show(json.dumps(row) for row in rows(events))
-    elif len(events) == 0:
-        first = run.scenario.first_year
-        span = f"years {first} to {first + run.months // 12 - 1}"
-        print(f"No event matches. The run covers {span}.", file=sys.stderr)
-    else:
+    elif len(events):
         narrator = Narrator(run)
         print(f"{'seq':>8} {'year':>5} {'month':>5}  {'event':<12}  what happened")
         for row in rows(events):
-            year, month = divmod(12 * run.scenario.first_year + row["month"], 12)
+            year, month = divmod(12 * first + row["month"], 12)
             print(f"{row['seq']:>8} {year:>5} {month:>5}  {row['event']:<12}  {narrator.tell(row)}")
 
 
