@@ -5,11 +5,43 @@ import os
 import signal
 import sys
 import warnings
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any, TextIO, cast
 
 from des.errors import InputError, InputWarning
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+
+
+class _MaybeUnread:
+    """A stream whose reader may go away, as `head` does. The work and its exit status go on."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            return self._stream.write(text)
+        except BrokenPipeError:
+            _discard(self._stream)
+            return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except BrokenPipeError:
+            _discard(self._stream)
+
+
+def _discard(stream: TextIO) -> None:
+    """Python flushes once more at exit, and must find somewhere to put it."""
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def main() -> None:
@@ -27,6 +59,14 @@ def main() -> None:
 
 def execute(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
+    out, err = (cast(TextIO, _MaybeUnread(stream)) for stream in (sys.stdout, sys.stderr))
+    if arguments[:1] == ["trace"]:
+        out = sys.stdout  # printing is all its work, so it ends with its reader
+    with redirect_stdout(out), redirect_stderr(err):
+        return _status_of(arguments)
+
+
+def _status_of(arguments: list[str]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
@@ -37,8 +77,7 @@ def execute(arguments: list[str]) -> int:
             _say(f"error: {error}")
             return BAD_INPUT
         except BrokenPipeError:
-            # Python flushes once more at exit, and must find somewhere to put it.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _discard(sys.stdout)
             return 0
         except KeyboardInterrupt:
             status = INTERRUPTED

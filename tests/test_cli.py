@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import re
 import subprocess
 import sys
@@ -272,6 +273,24 @@ def test_a_closed_pipe_ends_quietly(saved):
         assert b"seq" in process.stdout.readline()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.parametrize(
+    ("setting", "status"), [("max_population=10", 3), ("processes=[stop]", 130)]
+)
+def test_a_closed_pipe_loses_neither_a_run_nor_its_status(
+    tmp_path, write, setting, status, unbuffered
+):
+    write("stop.py", PRESS_CTRL_C.replace("PRESSES", "1"))
+    command = [sys.executable, "-m", "des.main", *SMALL, "--plugin", "stop.py", "--set", setting]
+    reader, writer = os.pipe()
+    os.close(reader)
+    environment = {**os.environ, "PYTHONUNBUFFERED": unbuffered}
+    done = subprocess.run(command, cwd=tmp_path, stdout=writer, stderr=writer, env=environment)
+    os.close(writer)
+    assert done.returncode == status
+    assert des.load_run(tmp_path / "runs/village-1").cut_short
 
 
 def interrupted(tmp_path, write, presses):
