@@ -11,6 +11,7 @@ import typer
 from des.cli import common
 from des.cli.progress import progress_bar
 from des.cli.sweep import Jobs, Scheduler
+from des.files.atomic import check_new
 
 if TYPE_CHECKING:
     from des.study.calibration import Calibration
@@ -25,11 +26,10 @@ def calibrate(
 ) -> None:
     """Fit scenario keys to targets, and write the scenario. Exits 1 if a target is missed."""
     from des.study.calibrating import Calibrator
-    from des.study.calibration import check_target
 
     common.load_plugins(plugins)
     calibrator = Calibrator(file)
-    check_target(out)
+    check_new(out)
     usual = calibrator.usual_runs
     with progress_bar(usual, "runs, if the search goes as usual") as progress:
         result = calibrator.run(jobs, scheduler, progress)

@@ -9,7 +9,7 @@ import typer
 
 from des.cli import common
 from des.errors import InputError, suggest
-from des.files.atomic import is_taken
+from des.files.atomic import check_new
 
 if TYPE_CHECKING:
     from des.results.run import Run
@@ -23,7 +23,7 @@ def _csv(run: Run, out: Path) -> str:
             f"--out: found '{out}', but Oikos writes no workbooks. Name a folder, such as "
             f"'{out.with_suffix('')}', for CSV files that a spreadsheet opens."
         )
-    _check_folder(out)
+    check_new(out, is_folder=True)
     write_folder(out, run.arrow)
     return f"{', '.join(f'{name}.csv' for name in run.arrow)} in {out}"
 
@@ -31,7 +31,7 @@ def _csv(run: Run, out: Path) -> str:
 def _gedcom(run: Run, out: Path) -> str:
     from des.results.gedcom import write_gedcom
 
-    _check_files(out)
+    check_new(out)
     write_gedcom(run, out)
     return str(out)
 
@@ -39,7 +39,7 @@ def _gedcom(run: Run, out: Path) -> str:
 def _graphml(run: Run, out: Path) -> str:
     from des.analysis.kin_network import write_graphml
 
-    _check_files(out)
+    check_new(out)
     write_graphml(run, out)
     return str(out)
 
@@ -47,7 +47,7 @@ def _graphml(run: Run, out: Path) -> str:
 def _contacts(run: Run, out: Path) -> str:
     from des.analysis.contact_network import write_graphml
 
-    _check_files(out)
+    check_new(out)
     write_graphml(run, out)
     return str(out)
 
@@ -57,9 +57,10 @@ def _socsim(run: Run, out: Path) -> str:
 
     opop, omar = names_of(out)
     if is_file_name(out):
-        _check_files(opop, omar)
+        check_new(opop)
+        check_new(omar)
     else:
-        _check_folder(out)
+        check_new(out, is_folder=True)
     first = write_socsim(run, out)
     return f"{opop} and {omar}. The run is SOCSIM's months {first} to {first + run.months - 1}."
 
@@ -91,18 +92,4 @@ def export(
         form = _BY_SUFFIX.get(out.suffix.lower(), "csv")
     if form not in _WRITERS:
         raise InputError(f"--format: found '{form}'. {suggest(form, _WRITERS)}")
-    parent = next((each for each in out.resolve().parents if each.exists()), out)
-    if not parent.is_dir():
-        raise InputError(f"{out}: cannot be made, as {parent} is not a folder.")
     print(f"Wrote {_WRITERS[form](common.open_run(folder), out)}")
-
-
-def _check_folder(path: Path) -> None:
-    if is_taken(path):
-        raise InputError(f"{path}: this already exists. Choose another place.")
-
-
-def _check_files(*paths: Path) -> None:
-    for path in paths:
-        if path.exists() or path.is_symlink():
-            raise InputError(f"{path}: this already exists. Choose another name for the file.")

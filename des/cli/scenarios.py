@@ -23,14 +23,13 @@ def init(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The TOML file to write.")],
 ) -> None:
     """Write a commented copy of a built-in scenario, to edit."""
-    from des.files.atomic import new_file
+    from des.files.atomic import check_new, new_file
     from des.scenario.loading import built_in
 
     known = built_in()
     if name not in known:
         raise InputError(f"no built-in scenario is named '{name}'. {suggest(name, known)}")
-    if file.exists():
-        raise InputError(f"{file}: this already exists. Choose another name.")
+    check_new(file)
     with new_file(file) as draft:
         draft.write_bytes(known[name].read_bytes())
     # A bare built-in name would run the built-in scenario and not this copy.

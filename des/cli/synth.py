@@ -10,6 +10,7 @@ import typer
 
 from des.cli import common
 from des.cli.progress import progress_bar
+from des.cli.sweep import Jobs, Scheduler
 from des.errors import InputError
 
 _CHANGES_SHOWN = 5
@@ -27,15 +28,11 @@ def synth(
     ] = "australia",
     area: Annotated[str | None, typer.Option(metavar="NAME", help="Default: all areas.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Default: a new one.")] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes. Default: one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.")
-    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Build linked people and households from census tables."""
-    from des.files.atomic import is_taken
+    from des.files.atomic import check_new
     from des.study.workers import open_workers
     from des.synthesis.census import write_population
     from des.synthesis.model import load_model
@@ -43,8 +40,7 @@ def synth(
 
     if seed is not None and seed < 0:
         raise InputError(f"--seed: found {seed}, expected a whole number, 0 or more.")
-    if is_taken(out):
-        raise InputError(f"{out}: this already exists. Choose another place.")
+    check_new(out, is_folder=True)
     seed = secrets.randbelow(1_000_000) if seed is None else seed
     model = load_model(rules)
     areas = read_areas(model, persons, households, ages, area)

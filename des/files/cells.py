@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 
 from des.errors import InputError, suggest
 
-STATUSES = (
+MARITAL_STATUSES = (
     "not_applicable",
     "never_married",
     "cohabiting",
@@ -17,7 +17,7 @@ STATUSES = (
     "widowed",
 )
 _STATUS_OF = {
-    **{status: status for status in STATUSES},
+    **{status: status for status in MARITAL_STATUSES},
     **dict.fromkeys(("single", "unmarried", "unm", "bachelor", "spinster"), "never_married"),
     **dict.fromkeys(("cohabitation", "cohabitating", "de_facto", "defacto"), "cohabiting"),
     **dict.fromkeys(("widow", "widower", "wid"), "widowed"),
@@ -159,7 +159,7 @@ def flag(text: str) -> bool:
 def status(text: str) -> str:
     found = status_or_none(text)
     if found is None:
-        raise CellError(f"expected a marital status. {suggest(text[:50], STATUSES)[:-1]}")
+        raise CellError(f"expected a marital status. {suggest(text[:50], MARITAL_STATUSES)[:-1]}")
     return found
 
 

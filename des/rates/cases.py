@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from des.files.cells import STATUSES
+from des.files.cells import MARITAL_STATUSES as MARITAL_STATUSES
 
 Value = str | int | float
 Profile = Mapping[str, Value]
 
 # A case gives the lower bound of each of these. Every other variable is matched as text.
 BOUNDED = ("year", "parity", "duration")
-MARITAL_STATUSES = STATUSES
 
 
 class Cases:

@@ -1,13 +1,12 @@
 """The run folder: run.json and a Parquet file for each table."""
 
-import os
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 from des.errors import InputError
-from des.files.atomic import is_taken, new_folder
+from des.files.atomic import check_writable, is_taken, new_folder
 from des.results import stored
 from des.results.record import FILE_NAME, Record, read_record
 from des.results.stored import OnDisk, Source, Tables
@@ -41,9 +40,7 @@ def check_target(path: Path, force: bool) -> None:
             raise InputError(
                 f"{path}: --force would delete {others[0]}, which is no part of a run."
             )
-    parent = next(each for each in path.resolve().parents if each.exists())
-    if not parent.is_dir() or not os.access(parent, os.W_OK):
-        raise InputError(f"{path}: cannot be made, as {parent} is not a folder you can write to.")
+    check_writable(path)
 
 
 def write(path: Path, record: Record, tables: Tables, state: Source | None, force: bool) -> Path:

@@ -8,8 +8,7 @@ from typing import Any
 
 import attrs
 
-from des.errors import InputError
-from des.files.text import read_text
+from des.files.record import opened_record
 from des.scenario.loading import from_record
 from des.scenario.schema import Scenario
 from des.version import __version__
@@ -66,26 +65,9 @@ def _laid_out(value: Any, indent: str) -> str:
 def read_record(folder: Path) -> tuple[Record, dict[str, int], bool]:
     """The record, the checksums of the other files, and whether this one is as it was written."""
     path = folder / FILE_NAME
-    if not folder.is_dir():
-        raise InputError(f"{folder}: no such run folder.")
-    if not path.is_file():
-        raise InputError(f"{folder}: this is not a run folder, as it holds no {FILE_NAME}.")
-    text = read_text(path)
-    try:
-        fields = dict(json.loads(text))
-        version = fields["format_version"]
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"{path}: this run has format {version}, and Oikos {__version__} reads up to "
-                f"{FORMAT_VERSION}. Install a newer Oikos to open it."
-            )
+    with opened_record(path, "run", FORMAT_VERSION) as fields:
         checksums = dict(fields.pop("checksums", {}))
         is_intact = checksums.pop(FILE_NAME, None) in (None, _checksum(fields))
         del fields["format_version"]
         record = Record(scenario=from_record(fields.pop("scenario"), str(path)), **fields)
-    except InputError:
-        raise
-    except (ValueError, TypeError, KeyError, RecursionError) as error:
-        problem = f"it has no {error}" if isinstance(error, KeyError) else error.args[0]
-        raise InputError(f"{path}: this file is damaged: {problem}.") from None
     return record, checksums, is_intact

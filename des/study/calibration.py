@@ -10,7 +10,7 @@ import attrs
 import pandas as pd
 
 from des.errors import InputError
-from des.files.atomic import new_file
+from des.files.atomic import check_new, new_file
 from des.scenario.files import anchored
 from des.scenario.layers import nested
 from des.scenario.loading import built_in
@@ -79,7 +79,7 @@ class Calibration:
     def save(self, path: str | Path) -> Path:
         """Write a new scenario file that extends the original."""
         path = Path(path)
-        check_target(path)
+        check_new(path)
         lines = [*self._comments(), "", *self._settings(path.resolve().parent)]
         with new_file(path) as draft:
             draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
@@ -141,11 +141,3 @@ def _has_gaps(value: Any) -> bool:
     """TOML has no way to write a missing value."""
     inner = value.values() if isinstance(value, dict) else value
     return any(map(_has_gaps, inner)) if isinstance(value, dict | list | tuple) else value is None
-
-
-def check_target(path: Path) -> None:
-    if path.exists():
-        raise InputError(f"{path}: this already exists. Choose another name.")
-    parent = next(each for each in path.resolve().parents if each.exists())
-    if not parent.is_dir() or not os.access(parent, os.W_OK):
-        raise InputError(f"{path}: cannot be made, as {parent} is not a folder you can write to.")

@@ -12,8 +12,8 @@ from typing import Any
 import attrs
 
 from des.errors import InputError, InputWarning, suggest
+from des.files.record import opened_record
 from des.files.shipped import CONFIG
-from des.files.text import read_text
 from des.scenario.structure import flatten
 from des.scenario.values import shown
 from des.simulation import own_rules
@@ -205,24 +205,9 @@ def _axis(plan: Plan, name: str, keys: list[str], values: list[Any]) -> Axis:
 
 
 def read_design(folder: Path) -> Design:
-    path = folder / FILE_NAME
-    if not folder.is_dir():
-        raise InputError(f"{folder}: no such sweep folder.")
-    if not path.is_file():
-        raise InputError(f"{folder}: this is not a sweep folder, as it holds no {FILE_NAME}.")
-    text = read_text(path)
-    try:
-        fields = dict(json.loads(text))
-        version = fields.pop("format_version")
-        if version <= FORMAT_VERSION:
-            design = Design(**fields)
-            if len(list(combinations(design.axes))) != len(design.changes):
-                raise ValueError("its cells do not match its axes")
-            return design
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
-        problem = f"it has no {error}" if isinstance(error, KeyError) else error.args[0]
-        raise InputError(f"{path}: this file is damaged: {problem}.") from None
-    raise InputError(
-        f"{path}: this sweep has format {version}, and Oikos {__version__} reads up to "
-        f"{FORMAT_VERSION}. Install a newer Oikos to open it."
-    )
+    with opened_record(folder / FILE_NAME, "sweep", FORMAT_VERSION) as fields:
+        del fields["format_version"]
+        design = Design(**fields)
+        if len(list(combinations(design.axes))) != len(design.changes):
+            raise ValueError("its cells do not match its axes")
+    return design

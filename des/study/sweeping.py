@@ -1,6 +1,5 @@
 """Running a sweep: whatever its folder lacks, and then the tables."""
 
-import os
 import warnings
 from array import array
 from collections.abc import Callable, Iterable
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from des.errors import InputError, InputWarning
-from des.files.atomic import is_taken, new_file, new_folder
+from des.files.atomic import check_writable, is_taken, new_file, new_folder
 from des.results.spreadsheet import write_rows
 from des.study.design import FILE_NAME, plan_sweep, read_design
 from des.study.own_rules import pack_rules
@@ -113,9 +112,7 @@ def _check_target(out: Path) -> None:
         raise InputError(f"{out}: this exists and is not a sweep folder. Choose another place.")
     if not is_taken(out) and out.resolve() == Path.cwd():
         raise InputError(f"{out}: this is the current folder. Name a new one inside it.")
-    parent = out if is_taken(out) else next(p for p in out.resolve().parents if p.exists())
-    if not parent.is_dir() or not os.access(parent, os.W_OK):
-        raise InputError(f"{out}: cannot be written, as {parent} is not a folder you can write to.")
+    check_writable(out / FILE_NAME if is_taken(out) else out)
 
 
 def write_csv(path: Path, header: Iterable[object], rows: Iterable[Iterable[Any]]) -> None:

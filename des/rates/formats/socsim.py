@@ -4,7 +4,7 @@ import re
 from itertools import product
 
 from des.errors import InputError
-from des.files.cells import STATUSES
+from des.files.cells import MARITAL_STATUSES
 from des.files.table import warn
 from des.rates.formats.socsim_blocks import TOP_PARITY, Block, Key, read_blocks
 from des.rates.rate_file import Case, RateFile, RateOptions, When
@@ -43,7 +43,7 @@ def read_socsim(text: str, source: str, event: str, options: RateOptions) -> Rat
     group = _group(blocks, options, source)
     theirs, only_status = _EVENTS[event]
     sexes = _sexes(blocks, theirs, options, source)
-    statuses = (only_status,) if only_status else STATUSES
+    statuses = (only_status,) if only_status else MARITAL_STATUSES
     parities = range(TOP_PARITY + 1 if theirs == "birth" else 1)
     found = {
         (sex, status, parity): _look_up(
