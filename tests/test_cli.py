@@ -253,6 +253,24 @@ def test_a_failed_save_leaves_nothing_and_keeps_the_old_run(
     assert des.load_run(saved).seed == 3
 
 
+def test_people_and_houses_are_found_by_their_names_in_a_file(cli, write):
+    write("people.csv", "id,sex,age,household\nA7,F,30,mill\n1,M,41,forge\n003,M,52,1\n")
+    cli("run", "--population", "people.csv", "--years", 1, "--seed", 1)
+    by_name, by_number = (cli("story", "--person", name) for name in ("A7", 1))
+    assert by_name.out.startswith("Person 1 (A7 in the file), female")
+    assert by_number.out == by_name.out
+    assert "The file's 1 became person 2" in by_number.err
+    assert "warning" not in by_name.err
+    assert "aged 52" in cli("story", "--person", "003").out
+    assert cli("trace", "--person", "A7").out == cli("trace", "--person", 1).out
+    homes = des.load_run("runs/village-1").residences
+    forge = homes[homes.person == 2].house.iloc[0]
+    assert cli("story", "--house", "forge").out.startswith(f"House {forge} ")
+    assert "The file's 1 became house 3" in cli("trace", "--house", 1).err
+    unknown = cli("trace", "--person", "A8")
+    assert (unknown.status, "found 'A8'" in unknown.err) == (2, True)
+
+
 def test_trace_takes_calendar_years_only(cli):
     cli(*SMALL, "--set", "start_year=-20")
 

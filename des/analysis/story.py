@@ -68,7 +68,8 @@ def first_arrivals(run: Run) -> set[int]:
 
 
 def origins(run: Run, person: Row, arrivals: set[int]) -> str:
-    who = f"Person {person['id']}, {'male' if person['sex'] == 'M' else 'female'},"
+    listed_as = f" ({name} in the file)" if (name := person.get("id_in_file")) else ""
+    who = f"Person {person['id']}{listed_as}, {'male' if person['sex'] == 'M' else 'female'},"
     parents = [f"person {person[key]}" for key in ("mother", "father") if person[key]]
     if person["entered"] < 0:
         life = f"{date(run, person['born'])} to {date(run, person['died'])}"

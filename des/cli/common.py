@@ -30,8 +30,6 @@ Plugins = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE", help="A Python file that registers your own rules."),
 ]
-PersonId = Annotated[int | None, typer.Option("--person", metavar="ID", help="A person's id.")]
-HouseId = Annotated[int | None, typer.Option("--house", metavar="ID", help="A house's id.")]
 
 
 def program() -> str:

@@ -13,13 +13,21 @@ from des.errors import InputError, InputWarning, suggest
 _FORMATS = ("text", "csv", "jsonl")
 _STEPS_SHOWN = 10
 
+Person = Annotated[
+    str | None, typer.Option(metavar="ID", help="A person's id, in the run or its population file.")
+]
+House = Annotated[
+    str | None, typer.Option(metavar="ID", help="A house's id, or a household of that file.")
+]
+
 
 def trace(
     folder: common.RunFolder = None,
-    person: common.PersonId = None,
-    house: common.HouseId = None,
+    person: Person = None,
+    house: House = None,
     kinds: Annotated[
-        list[str] | None, typer.Option("--event", metavar="KIND", help="Can be repeated.")
+        list[str] | None,
+        typer.Option("--event", metavar="KIND", help="Only this kind. Can be repeated."),
     ] = None,
     first_year: Annotated[
         int | None, typer.Option("--from", metavar="YEAR", help="The first year.")
@@ -33,12 +41,15 @@ def trace(
     if form not in _FORMATS:
         raise InputError(f"--format: found '{form}'. {suggest(form, _FORMATS)}")
 
+    from des.analysis.file_names import house_named, person_named
     from des.analysis.selection import rows, select_events
     from des.analysis.sentences import Narrator
     from des.results.spreadsheet import write_table
 
     run = common.open_run(folder)
-    events = select_events(run, person, house, kinds or (), first_year, last_year)
+    who = None if person is None else person_named(run, person)
+    where = None if house is None else house_named(run, house)
+    events = select_events(run, who, where, kinds or (), first_year, last_year)
     first, last = run.scenario.first_year, run.scenario.first_year + run.months // 12 - 1
     span = f"The run covers years {first} to {last}."
     if len(events) == 0:
@@ -70,17 +81,16 @@ def why(
     common.show(explain(common.open_run(folder), seq, None if whole else _STEPS_SHOWN))
 
 
-def story(
-    folder: common.RunFolder = None, person: common.PersonId = None, house: common.HouseId = None
-) -> None:
+def story(folder: common.RunFolder = None, person: Person = None, house: House = None) -> None:
     """Tell the life of a person or a house."""
     if (person is None) == (house is None):
         raise InputError("story needs either --person ID or --house ID.")
 
+    from des.analysis.file_names import house_named, person_named
     from des.analysis.story import life_of_house, life_of_person
 
     run = common.open_run(folder)
     if person is not None:
-        common.show(life_of_person(run, person))
+        common.show(life_of_person(run, person_named(run, person)))
     if house is not None:
-        common.show(life_of_house(run, house))
+        common.show(life_of_house(run, house_named(run, house)))
