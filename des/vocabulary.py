@@ -53,7 +53,8 @@ TAKEN_NAMES = (
     "ownerships",
     "yearly",
     "targets",
-    "state",
+    # A table is an attribute of `Run`, which has these already.
+    *("state", "record", "arrow", "scenario", "seed", "months", "counters", "cut_short", "save"),
 )
 
 # counter -> the event it counts

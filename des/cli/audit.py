@@ -26,7 +26,7 @@ def audit(
         str, typer.Option("--format", metavar="text|csv", help="CSV has every row.")
     ] = "text",
 ) -> None:
-    """Set the rates that a run realised beside its inputs, and flag what chance cannot explain."""
+    """Set a run's realised rates beside its inputs. Flags what chance cannot explain."""
     if form not in ("text", "csv"):
         raise InputError(f"--format: found '{form}'. {suggest(form, ('text', 'csv'))}")
 

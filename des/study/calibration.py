@@ -49,12 +49,12 @@ class Check:
 
 @attrs.frozen(kw_only=True, repr=False)
 class Calibration:
-    plan: Plan
+    _plan: Plan
     seed: int
     runs: int
     scenario: Scenario
-    fitted: list[Fitted]
-    checks: list[Check]
+    _fitted: list[Fitted]
+    _checks: list[Check]
     problems: list[str]  # in plain words; empty when all is well
 
     def __repr__(self) -> str:
@@ -62,19 +62,19 @@ class Calibration:
 
     @property
     def values(self) -> dict[str, float]:
-        return {each.key: each.value for each in self.fitted}
+        return {each.key: each.value for each in self._fitted}
 
     @property
     def reached(self) -> bool:
-        return all(check.reached for check in self.checks)
+        return all(check.reached for check in self._checks)
 
     @property
     def estimates(self) -> pd.DataFrame:
-        return pd.DataFrame(map(attrs.asdict, self.fitted)).set_index("key")
+        return pd.DataFrame(map(attrs.asdict, self._fitted)).set_index("key")
 
     @property
     def fit(self) -> pd.DataFrame:
-        return pd.DataFrame(map(attrs.asdict, self.checks)).set_index("measure")
+        return pd.DataFrame(map(attrs.asdict, self._checks)).set_index("measure")
 
     def save(self, path: str | Path) -> Path:
         """Write a new scenario file that extends the original."""
@@ -87,16 +87,16 @@ class Calibration:
 
     def _comments(self) -> Iterator[str]:
         notes = [f"Calibrated by Oikos {__version__} in {self.runs:,} runs, with seed {self.seed}."]
-        for each in self.fitted:
+        for each in self._fitted:
             notes.append(f"{each.key}: 95% interval {each.low:.6g} to {each.high:.6g}.")
-        for check in self.checks:
+        for check in self._checks:
             got = "no value" if check.mean is None else f"{check.mean:.5g}"
             notes.append(f"{check.measure}: target {check.target:g}, and {got} on fresh seeds.")
         for note in (*notes, *self.problems):
             yield from textwrap.wrap(note, 100, initial_indent="# ", subsequent_indent="# ")
 
     def _settings(self, folder: Path) -> Iterator[str]:
-        base, home = self.plan.base, self.plan.folder
+        base, home = self._plan.base, self._plan.folder
         settings: dict[str, Any]
         if isinstance(base, Scenario):
             # It has no file to extend, so the new one stands alone.
@@ -110,7 +110,7 @@ class Calibration:
             if base not in built_in():
                 file = home / Path(base).expanduser()
                 base = _relative(file if file.exists() else home / f"{base}.toml", folder)
-            changes = nested({**self.plan.fixed, **self.values})
+            changes = nested({**self._plan.fixed, **self.values})
             settings = {"extends": base, **_moved(changes, anchored(changes, home), folder)}
         for key, value in settings.items():
             if not isinstance(value, dict):
