@@ -12,7 +12,7 @@ from des.analysis.household_types import INDETERMINATE, classify, head_of
 from des.analysis.households import Households
 from des.analysis.selection import years_in
 from des.analysis.sentences import count
-from des.analysis.ties import STATUSES, Member, Pedigree
+from des.analysis.ties import STATUSES, Member, Pedigree, Residents
 from des.errors import InputError, InputWarning
 from des.files.listing import RELATION_COLUMNS
 from des.files.people import Individual, Population
@@ -60,9 +60,9 @@ def census_of_run(run: Run, households: Households, year: int | None, key: str) 
     entries = []
     for house, residents, shares in households.at(12 * years_in(run, int(year)) + 11):
         found = classify(residents, shares)
-        head = int(households.lives.id[head_of(residents.values(), shares).row])
+        head = int(households.lives.id[head_of(residents, shares).row])
         flags = len(found.unrelated_rows), int(found.has_unmarried_parent)
-        entries.append(Entry(house, len(residents), found.subclass, head, *flags))
+        entries.append(Entry(house, len(residents.members), found.subclass, head, *flags))
     return entries
 
 
@@ -143,7 +143,8 @@ def _entry(name: str, rows: list[int], people: Sequence[Individual], pedigree: P
         elif member.status == "single" and stated is None:
             member.status = "unknown"
     heads = dict.fromkeys(marked, 1.0)
-    found, head = classify(residents, heads), head_of(residents.values(), heads).row
+    together = Residents(residents.values())
+    found, head = classify(together, heads), head_of(together, heads).row
     kin = {row for row in residents if roles[row] == "kin"}
     unclear = kin - {head} and (kin | {head}) & set(found.unrelated_rows)
     apart = [roles[row] for row in rows if row not in residents]

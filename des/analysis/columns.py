@@ -1,7 +1,7 @@
 """A run's people and unions as numpy columns. People are known by their row, not their id."""
 
 from functools import cached_property
-from typing import TypeAlias
+from typing import Final, TypeAlias
 
 import attrs
 import numpy as np
@@ -18,7 +18,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 # Months beyond any in a run, which stand for a null end and an unknown start.
 NEVER = 2**30
 LONG_AGO = -NEVER
-NOBODY = -1
+NOBODY: Final = -1
 # Someone who arrived older than this may have had marriages and children that the run never saw.
 CHILDHOOD_MONTHS = 12 * 12
 

@@ -3,109 +3,134 @@ here, so it avoids classing afresh where it can."""
 
 from typing import Final
 
-from des.analysis.household_types import SUBCLASSES, classify
-from des.analysis.ties import Member, Pedigree
+from des.analysis.household_types import SUBCLASSES, classify, subclass_alone
+from des.analysis.ties import Member, Pedigree, Residents
 
-# The changes to a house within one month, in the order in which they are applied.
+# The kinds of change to a house.
 LEAVES: Final = 0
 ARRIVES: Final = 1
-LOSES: Final = 2
-GAINS: Final = 3
-BUILT: Final = 4
+OWN_UNION: Final = 2  # a resident's union begins or ends
+PARENTS_UNION: Final = 3
+LOSES: Final = 4
+GAINS: Final = 5
+BUILT: Final = 6
 
 _CODES: Final = {label: code for code, label in enumerate(SUBCLASSES, 1)}
 
 
+class _House:
+    """Most changes are the births, deaths and departures of children. In a complex household whose
+    adults' ties settle the class, they leave it standing."""
+
+    def __init__(self) -> None:
+        self.residents = Residents()
+        self._shares: dict[int, float] = {}
+        self._code, self._stands = 0, False
+
+    def arrive(self, member: Member) -> None:
+        self.residents.add(member)
+        self._stands = self._stands and self._holds_nothing_together(member)
+
+    def leave(self, row: int) -> None:
+        member = self.residents.member(row)
+        self._stands = self._stands and self._holds_nothing_together(member)
+        self.residents.remove(member)
+
+    def change_ties(self, row: int, month: int, is_own_union: bool) -> None:
+        member = self.residents.member(row)
+        if is_own_union:
+            self.residents.after_own_union(member, month)
+        else:
+            member.after_parents_union(month)
+        self._stands = False
+
+    def gain(self, row: int, share: float) -> None:
+        self._shares[row] = share
+        self._stands = self._stands and not self.residents.has(row)
+
+    def lose(self, row: int) -> None:
+        del self._shares[row]
+        self._stands = self._stands and not self.residents.has(row)
+
+    def code(self) -> int:
+        if not self.residents.members:
+            self._code, self._stands = 0, False
+        elif not self._stands:
+            subclass = _of_one_family(self.residents.members)
+            if not subclass:
+                found = classify(self.residents, self._shares)
+                subclass, self._stands = found.subclass, found.rests_on_adults
+            self._code = _CODES[subclass]
+        return self._code
+
+    def _holds_nothing_together(self, member: Member) -> bool:
+        """A child of the mother's unit, whose parents are a unit without it, and who is nobody's
+        partner or parent, nor an owner."""
+        if not member.mother_is_here or member.children_here or member.status != "single":
+            return False
+        mother = self.residents.member(member.mother)
+        if not mother.partner_is_here or (
+            member.father_is_here and member.father != mother.partner
+        ):
+            return False
+        return member.row not in self._shares
+
+
 def classify_each_state(
     pedigree: Pedigree,
-    title_shares: list[float],
-    houses: memoryview,
+    shares: list[float],
+    owners: memoryview,
     months: memoryview,
-    kinds: memoryview,
-    rows: memoryview,
-    titles: memoryview,
-    last: memoryview,
+    subjects: memoryview,
+    kinds: bytes,
+    ends_month: bytes,
+    ends_house: bytes,
 ) -> tuple[list[int], list[int]]:
-    """The subclass, counted from 1, and the size after each change that is the `last` of its house
-    and month. Both are 0 for an empty house."""
+    """The subclass, counted from 1, and the size after each change that ends a month of its house.
+    Both are 0 for an empty house. The subject of a change is a person's row, or else a title: a
+    place in `shares` and `owners`."""
     codes: list[int] = []
     sizes: list[int] = []
-    residents: dict[int, Member] = {}
-    shares: dict[int, float] = {}
-    current, code, stands = -1, 0, False
-    for house, month, kind, row, title, settled in zip(  # noqa: B905  (mypyc unrolls a plain zip)
-        houses, months, kinds, rows, titles, last
-    ):
-        if house != current:
-            current, residents, shares, stands = house, {}, {}, False
-        # Most changes are the births, deaths and departures of children. In a complex
-        # household whose adults' ties settle the class, they leave it standing.
+    house = _House()
+    for place in range(len(kinds)):
+        kind, subject = kinds[place], subjects[place]
         if kind == ARRIVES:
-            member = Member(pedigree, row, month)
-            stands = stands and row not in residents and row not in shares
-            stands = stands and _is_couples_child(member, residents)
-            residents[row] = member
+            house.arrive(Member(pedigree, subject, months[place]))
         elif kind == LEAVES:
-            member = residents.pop(row)
-            stands = stands and row not in shares and _is_couples_child(member, residents)
+            house.leave(subject)
         elif kind == GAINS:
-            shares[row] = title_shares[title]
-            stands = stands and row not in residents
+            house.gain(owners[subject], shares[subject])
         elif kind == LOSES:
-            del shares[row]
-            stands = stands and row not in residents
-        if settled:
-            if not residents:
-                code, stands = 0, False
-            elif not stands:
-                subclass = _of_one_family(residents)
-                if not subclass:
-                    found = classify(residents, shares)
-                    subclass, stands = found.subclass, found.rests_on_adults
-                code = _CODES[subclass]
-            codes.append(code)
-            sizes.append(len(residents))
+            house.lose(owners[subject])
+        elif kind != BUILT:
+            house.change_ties(subject, months[place], kind == OWN_UNION)
+        if ends_month[place]:
+            codes.append(house.code())
+            sizes.append(len(house.residents.members))
+        if ends_house[place]:
+            house = _House()
     return codes, sizes
 
 
-def _is_couples_child(member: Member, residents: dict[int, Member]) -> bool:
-    """A child of the mother's unit who holds nothing together: its parents are a unit without
-    it, and it is nobody's partner or parent."""
-    mother = residents.get(member.mother)
-    if mother is None or mother.partner not in residents or member.status != "single":
-        return False
-    if member.father != mother.partner and member.father in residents:
-        return False
-    row = member.row
-    for other in residents.values():  # noqa: SIM110  (a generator costs more than the test)
-        if other.mother == row or other.father == row:
-            return False
-    return True
-
-
-def _of_one_family(residents: dict[int, Member]) -> str:
-    """The subclass of a couple or a parent with only their own unpartnered children, else ""."""
-    one: Member | None = None
-    for member in residents.values():
-        if member.mother not in residents and member.father not in residents:
-            one = member
-            break
-    if one is None or len(residents) == 1:
-        return ""
-    first, second = one.row, one.partner if one.partner in residents else one.row
-    for member in residents.values():
-        mother, father = member.mother, member.father
-        has_mother, has_father = mother in residents, father in residents
+def _of_one_family(members: list[Member]) -> str:
+    """The subclass of one person, or of a couple or a parent with only their own unpartnered
+    children, else ""."""
+    one = members[0]
+    if len(members) == 1:
+        return subclass_alone(one)
+    first, second = one.row, one.partner if one.partner_is_here else one.row
+    for member in members:
+        has_mother, has_father = member.mother_is_here, member.father_is_here
         if member.row == first or member.row == second:
             if has_mother or has_father:
                 return ""
         elif (
             not (has_mother or has_father)
-            or (has_mother and mother != first and mother != second)
-            or (has_father and father != first and father != second)
-            or member.partner in residents
+            or (has_mother and member.mother != first and member.mother != second)
+            or (has_father and member.father != first and member.father != second)
+            or member.partner_is_here
         ):
             return ""
     if first != second:
-        return "3b" if len(residents) > 2 else "3a"
+        return "3b" if len(members) > 2 else "3a"
     return "3c" if one.male else "3d"

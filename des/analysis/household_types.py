@@ -1,10 +1,10 @@
 """The Cambridge Group (Hammel-Laslett) classes. docs/household-types.md states the conventions."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from operator import attrgetter
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Final
 
-from des.analysis.ties import Member, Tie, nearest_tie
+from des.analysis.columns import NOBODY
+from des.analysis.ties import Member, Residents, Tie, nearest_tie
 
 CLASSES = {1: "solitary", 2: "no_family", 3: "simple", 4: "extended", 5: "multiple"}
 COMPLEX = (4, 5)
@@ -30,143 +30,143 @@ SUBCLASSES = {
     "5e": "a mix of families",
 }
 
-_seniority = attrgetter("seniority")
+_FAR: Final = 1000  # beyond the distance of any tie
 
 
 class Part:
     """A conjugal family unit, or one person who belongs to none."""
 
-    __slots__ = ("adults", "children", "is_unit", "key")
+    __slots__ = ("adults", "children", "distance", "is_kin", "is_unit", "level")
 
     def __init__(self, adult: Member) -> None:
         self.adults = [adult]
         self.children: list[Member] = []
         self.is_unit = False
-        self.key = adult.key  # the same for as long as the adults and their ties are
+        self.is_kin = False  # those with no tie to the family do not alter the class
+        self.level = 0  # in generations above the unit from which the household is seen
+        self.distance = _FAR  # of the tie that gave that level
 
 
-class Household(NamedTuple):
-    subclass: str
-    units: Sequence[Part]
-    unrelated: Sequence[Part]  # those with no tie to the family, who do not alter the class
-    rests_on_adults: bool = False  # complex, and no tie of a child was needed to say how
+class Household:
+    __slots__ = ("_parts", "rests_on_adults", "subclass")
+
+    def __init__(self, subclass: str, parts: list[Part], rests_on_adults: bool = False) -> None:
+        self.subclass, self._parts = subclass, parts
+        self.rests_on_adults = rests_on_adults  # complex, and no child's tie was needed to say how
 
     @property
     def unrelated_rows(self) -> list[int]:
-        return [member.row for part in self.unrelated for member in part.adults + part.children]
+        unrelated = [part for part in self._parts if not part.is_kin]
+        return [member.row for part in unrelated for member in part.adults + part.children]
 
     @property
     def has_unmarried_parent(self) -> bool:
-        return any(unit.adults[0].status == "single" for unit in self.units)
+        return any(part.is_unit and part.adults[0].status == "single" for part in self._parts)
 
 
-def head_of(residents: Iterable[Member], shares: Mapping[int, float]) -> Member:
+def head_of(residents: Residents, shares: dict[int, float]) -> Member:
     """The resident with the largest share of the house, else the eldest married man, else the
     eldest. `shares` is by row; a head whom a listing names counts as the owner."""
-    residents = list(residents)
-    owners = [member for member in residents if member.row in shares]
-    if owners:
-        return min(owners, key=lambda owner: (-shares[owner.row], owner.seniority))
-    husbands = [member for member in residents if member.male and member.status == "partnered"]
-    return min(husbands or residents, key=_seniority)
+    members, owner = residents.members, None
+    for member in members:
+        if member.row in shares and (owner is None or shares[member.row] > shares[owner.row]):
+            owner = member
+    return owner or next((m for m in members if m.male and m.status == "partnered"), members[0])
 
 
-def classify(residents: Mapping[int, Member], shares: Mapping[int, float]) -> Household:
-    """Class one or more residents, given by row, with servants and lodgers already set aside."""
-    if len(residents) == 1:
-        (alone,) = residents.values()
-        return Household("1a" if alone.status == "widowed" else "1b", (), ())
+def subclass_alone(member: Member) -> str:
+    return "1a" if member.status == "widowed" else "1b"
+
+
+def classify(residents: Residents, shares: dict[int, float]) -> Household:
+    """Class one or more residents, with servants and lodgers already set aside."""
+    if len(residents.members) == 1:
+        return Household(subclass_alone(residents.members[0]), [])
     parts = _parts(residents)
     units = [part for part in parts if part.is_unit]
     if not units:
         return _no_family(parts)
     if len(units) == 1:
         return _one_family(units[0], parts)
-    return _several_families(units, parts, head_of(residents.values(), shares))
+    return _several_families(units, parts, head_of(residents, shares))
 
 
-def _parts(residents: Mapping[int, Member]) -> list[Part]:
-    members = sorted(residents.values(), key=_seniority)
-    parents = {member.mother for member in members} | {member.father for member in members}
-    adults, children = [], []
-    for member in members:
-        if member.partner in residents or member.row in parents:
-            adults.append(member)
-        elif member.mother in residents:
-            children.append((member, member.mother))
-        elif member.father in residents:
-            children.append((member, member.father))
+def _parts(residents: Residents) -> list[Part]:
+    parts: list[Part] = []
+    children: list[tuple[Member, int]] = []
+    for member in residents.members:
+        parent = _lives_under(member, residents)
+        if parent != NOBODY:
+            children.append((member, parent))
+        elif partners_part := _part_of(member.partner, parts):
+            partners_part.adults.append(member)
+            partners_part.is_unit = True
         else:
-            step_parent = next((row for row in member.step_parents() if row in residents), None)
-            if step_parent is None:
-                adults.append(member)
-            else:
-                children.append((member, step_parent))
-    part_of: dict[int, Part] = {}
-    parts = []
-    for adult in adults:
-        if adult.partner in part_of:
-            part = part_of[adult.row] = part_of[adult.partner]
-            part.adults.append(adult)
-            part.is_unit, part.key = True, part.key << 64 | adult.key
-        else:
-            part_of[adult.row] = Part(adult)
-            parts.append(part_of[adult.row])
+            parts.append(Part(member))
     # A step-parent has a resident child, so heads a unit even under their own parents' roof.
-    for row in sorted({parent for _, parent in children} - part_of.keys()):
-        part_of[row] = Part(residents[row])
-        parts.append(part_of[row])
+    if step_parents := [parent for _, parent in children if not _part_of(parent, parts)]:
+        parts += [Part(residents.member(row)) for row in sorted(set(step_parents))]
     for child, parent in children:
-        if child.row not in part_of:
-            part = part_of[parent]
+        if not _part_of(child.row, parts) and (part := _part_of(parent, parts)):
             part.children.append(child)
             part.is_unit = True
     return parts
 
 
+def _lives_under(member: Member, residents: Residents) -> int:
+    """The parent or step-parent in whose unit this person is a child, or NOBODY."""
+    if member.partner_is_here or member.children_here:
+        return NOBODY
+    if member.mother_is_here:
+        return member.mother
+    if member.father_is_here:
+        return member.father
+    return next((row for row in member.step_parents() if residents.has(row)), NOBODY)
+
+
+def _part_of(adult: int, parts: list[Part]) -> Part | None:
+    return next((part for part in parts for each in part.adults if each.row == adult), None)
+
+
 def _no_family(parts: list[Part]) -> Household:
-    people = [part.adults[0] for part in parts]
-    kin = [one for one in people if any(one.tie(other) for other in people if other is not one)]
-    unrelated = [part for part in parts if part.adults[0] not in kin]
+    for part in parts:
+        one = part.adults[0]
+        part.is_kin = any(one.tie(other.adults[0]) for other in parts if other is not part)
+    kin = [part.adults[0] for part in parts if part.is_kin]
     if not kin:
-        return Household("2c", (), unrelated)
+        return Household("2c", parts)
     siblings = _connected(len(kin), lambda a, b: kin[a].shares_a_parent(kin[b]))
-    return Household("2a" if siblings else "2b", (), unrelated)
+    return Household("2a" if siblings else "2b", parts)
 
 
 def _one_family(unit: Part, parts: list[Part]) -> Household:
     """Directions are seen from the unit, whoever heads the household."""
-    others = [part for part in parts if part is not unit]
-    generations, by_adults = _generations(unit, others)
-    unrelated = [part for place, part in enumerate(others) if place not in generations]
-    if generations:
-        directions = {_sign(generation) for generation in generations.values()}
-        subclass = "4d" if len(directions) > 1 else {1: "4a", -1: "4b", 0: "4c"}[directions.pop()]
+    by_adults = _place(unit, parts)
+    kin = [part for part in parts if part.is_kin and part is not unit]
+    if kin:
+        direction = _direction(kin, 0)
+        subclass = "4d" if direction is None else ("4b", "4c", "4a")[direction + 1]
     elif len(unit.adults) == 2:
         subclass = "3b" if unit.children else "3a"
     else:
         subclass = "3c" if unit.adults[0].male else "3d"
-    return Household(subclass, [unit], unrelated, by_adults and bool(others))
+    return Household(subclass, parts, by_adults and len(parts) > 1)
 
 
 def _several_families(units: list[Part], parts: list[Part], head: Member) -> Household:
-    heads_part = next(part for part in parts if head in part.adults or head in part.children)
+    heads_part = _part_of(head.row, parts) or next(part for part in units if head in part.children)
     origin = heads_part if heads_part.is_unit else units[0]
-    others = [part for part in parts if part is not origin]
-    generations, by_adults = _generations(origin, others)
-    unrelated = [part for place, part in enumerate(others) if place not in generations]
-    if any(part.is_unit for part in unrelated):
-        return Household("5e", units, unrelated)
-    levels = {level for place, level in generations.items() if others[place].is_unit}
-    if levels == {0}:
-        return Household("5d" if _is_frereche(units, parts) else "5c", units, unrelated, by_adults)
+    by_adults = _place(origin, parts)
+    if not all(unit.is_kin for unit in units):
+        return Household("5e", parts)
+    if all(unit.level == 0 for unit in units):
+        return Household("5d" if _is_frereche(units, parts) else "5c", parts, by_adults)
     # A head who belongs to no unit sees them all, the origin too, from their own generation.
-    for place, level in generations.items():
-        if others[place] is heads_part:
-            levels = {each - level for each in (0, *levels)}
-    directions = {_sign(level) for level in levels}
-    subclass = "5a" if directions == {1} else "5b" if directions == {-1} else "5e"
-    return Household(subclass, units, unrelated, by_adults)
+    viewer = heads_part if heads_part.is_kin else origin
+    direction = _direction([unit for unit in units if unit is not viewer], viewer.level)
+    return Household(
+        "5a" if direction == 1 else "5b" if direction == -1 else "5e", parts, by_adults
+    )
 
 
 def _is_frereche(units: list[Part], parts: list[Part]) -> bool:
@@ -182,47 +182,52 @@ def _is_frereche(units: list[Part], parts: list[Part]) -> bool:
     return _connected(len(units), are_siblings) and not any(map(is_parent, relatives))
 
 
-def _generations(origin: Part, others: list[Part]) -> tuple[dict[int, int], bool]:
-    """For each of `others` that is kin to `origin`, directly or through the rest, how many
-    generations above it they stand, and whether the ties between adults placed them all.
-    The nearest ties decide, and adults' before children's."""
-    placed: dict[int, int] = {}
-    waiting = dict(enumerate(others))
-    for nearest in (_between_adults, _between_any):
-        offers: dict[int, tuple[int, int, int]] = {}  # distance, place, generation
-        reached = [(origin, 0), *((others[place], level) for place, level in placed.items())]
-        while reached and waiting:
-            part, level = reached.pop()
-            for place, other in waiting.items():
-                tie = nearest(part, other)
-                if tie and (place not in offers or tie.distance < offers[place][0]):
-                    offers[place] = tie.distance, place, level + tie.generation
-            if offers and not reached:
-                _, place, placed[place] = min(offers.values())
-                del offers[place]
-                reached.append((waiting.pop(place), placed[place]))
-        if not waiting:
-            return placed, nearest is _between_adults
-    return placed, False
+def _place(origin: Part, parts: list[Part]) -> bool:
+    """Mark the parts that are kin to `origin`, directly or through the rest, with their levels.
+    The nearest ties decide, and adults' before children's. True if adults' ties placed them all."""
+    origin.is_kin = True
+    placed = [origin]
+    for by_adults in (True, False):
+        reached = placed.copy()
+        while reached and len(placed) < len(parts):
+            nearest = _reach_from(reached.pop(), parts, by_adults)
+            if nearest and not reached:
+                nearest.is_kin = True
+                placed.append(nearest)
+                reached.append(nearest)
+        if len(placed) == len(parts):
+            return by_adults
+    return False
 
 
-def _between_adults(part: Part, other: Part) -> Tie | None:
-    known, key = part.adults[0].ties_to_parts, (part.key, other.key)
-    if key not in known:
-        known[key] = nearest_tie(part.adults, other.adults)
-    return known[key]
+def _reach_from(part: Part, parts: list[Part], by_adults: bool) -> Part | None:
+    """Offer a level to each part not yet placed, and return the one with the nearest tie so far."""
+    nearest: Part | None = None
+    for other in parts:
+        if not other.is_kin:
+            tie = nearest_tie(part.adults, other.adults) if by_adults else _between_any(part, other)
+            if tie and tie.distance < other.distance:
+                other.distance, other.level = tie.distance, part.level + tie.generation
+            if other.distance < (nearest.distance if nearest else _FAR):
+                nearest = other
+    return nearest
 
 
 def _between_any(part: Part, other: Part) -> Tie | None:
     """A child's tie is shifted to the generation of its unit's adults."""
-    best = None
+    nearest, theirs = None, other.adults + other.children
     for one in part.adults + part.children:
-        for two in other.adults + other.children:
+        for two in theirs:
             if tie := one.tie(two):
                 shift = (two in other.children) - (one in part.children)
-                tie = tie._replace(generation=tie.generation + shift)
-                best = tie if best is None else min(best, tie)
-    return best
+                nearest = Tie(tie.distance, tie.generation + shift, False).or_nearer(nearest)
+    return nearest
+
+
+def _direction(parts: list[Part], level: int) -> int | None:
+    """1 if all of them are above `level`, -1 if below, 0 if on it, and None for a mix."""
+    first = _sign(parts[0].level - level)
+    return first if all(_sign(part.level - level) == first for part in parts) else None
 
 
 def _connected(count: int, linked: Callable[[int, int], bool]) -> bool:

@@ -6,12 +6,12 @@ from functools import cached_property
 import attrs
 import numpy as np
 
+from des.analysis import household_changes as change
 from des.analysis.columns import NEVER, Ints, Lives, whole
-from des.analysis.household_changes import ARRIVES, BUILT, GAINS, LEAVES, LOSES, classify_each_state
 from des.analysis.household_types import SUBCLASSES
 from des.analysis.selection import where
 from des.analysis.spells import Spells, in_order, unbroken
-from des.analysis.ties import Member, Pedigree
+from des.analysis.ties import Member, Pedigree, Residents
 from des.results.run import Run
 
 VACANT = "vacant"
@@ -76,8 +76,8 @@ class Households:
         """One for each household: it lasts while someone stays on from each month to the next."""
         return self._stays.merged(touching=False)
 
-    def at(self, month: int) -> Iterator[tuple[int, dict[int, Member], dict[int, float]]]:
-        """Each occupied house at the end of a month, with its residents and owners by row."""
+    def at(self, month: int) -> Iterator[tuple[int, Residents, dict[int, float]]]:
+        """Each occupied house at the end of a month, with its residents, and owners by row."""
         stays, titles = self._stays, self.titles
         homes: dict[int, list[int]] = {}
         here = (stays.start <= month) & (month < stays.end)
@@ -88,15 +88,23 @@ class Households:
             shares = owners.setdefault(int(titles.key[title]), {})
             shares[int(self.owners[title])] = self._shares[title]
         for house, rows in homes.items():
-            residents = {row: Member(self._pedigree, row, month) for row in rows}
+            residents = Residents(Member(self._pedigree, row, month) for row in rows)
             yield house, residents, owners.get(house, {})
 
     @cached_property
     def timeline(self) -> Timeline:
-        house, month, kind, row, share = self._changes()
+        house, month, kind, subject = self._changes()
         last = np.diff(in_order(house, month), append=-1) != 0
-        columns = (np.ascontiguousarray(c).data for c in (house, month, kind, row, share, last))
-        states = classify_each_state(self._pedigree, self._shares.tolist(), *columns)
+        states = change.classify_each_state(
+            self._pedigree,
+            self._shares.tolist(),
+            self.owners.data,
+            month.data,
+            subject.data,
+            kind.astype(np.uint8).tobytes(),
+            ends_month=last.tobytes(),
+            ends_house=(np.diff(house, append=-1) != 0).tobytes(),
+        )
         code, size = (np.array(each, dtype=np.int64) for each in states)
         house, start = house[last], month[last]
         spells = self.spells
@@ -112,24 +120,29 @@ class Households:
         end = np.where(np.diff(house, append=-1) == 0, np.roll(start, -1), ruined[keep])
         return Timeline(house, start, end, code, size, household)
 
-    def _changes(self) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-        """The house, month, kind, person and title of all that can alter a class, in order."""
+    def _changes(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """The house, month, kind and subject of all that can alter a class, in order."""
         stays, titles, people = self._stays, self.titles, self._residents
         held = np.flatnonzero(titles.start < titles.end)
-        changes: list[tuple[Ints | int, ...]] = [
-            (self.standing.key, self.standing.start, BUILT, 0, 0),
-            (stays.key, stays.start, ARRIVES, people, 0),
-            (stays.key, stays.end, LEAVES, people, 0),
-            (titles.key[held], titles.start[held], GAINS, self.owners[held], held),
-            (titles.key[held], titles.end[held], LOSES, self.owners[held], held),
+        # Those of one month are applied in this order.
+        changes: list[tuple[Ints, Ints, int, Ints]] = [
+            (self.standing.key, self.standing.start, change.BUILT, self.standing.key),
+            (stays.key, stays.end, change.LEAVES, people),
+            (stays.key, stays.start, change.ARRIVES, people),
+            (titles.key[held], titles.end[held], change.LOSES, held),
+            (titles.key[held], titles.start[held], change.GAINS, held),
         ]
-        # When their own or a parent's union begins or ends, a resident arrives anew, with new ties.
-        for whose in (people, self.lives.mother[people], self.lives.father[people]):
-            stay, month = self._pedigree.union_dates(whose)
-            within = (stays.start[stay] < month) & (month < stays.end[stay])
-            stay = stay[within]
-            changes.append((stays.key[stay], month[within], ARRIVES, people[stay], 0))
-        table = np.concatenate([np.stack(np.broadcast_arrays(*each)) for each in changes], axis=1)
-        table = table[:, table[1] < NEVER]
-        house, month, kind, row, title = table[:, np.lexsort((table[2], in_order(*table[:2])))]
-        return house, month, kind, row, title
+        for kind, whose in (
+            (change.OWN_UNION, people),
+            (change.PARENTS_UNION, self.lives.mother[people]),
+            (change.PARENTS_UNION, self.lives.father[people]),
+        ):
+            stay, month = self._pedigree.union_dates(whose, stays.start, stays.end)
+            changes.append((stays.key[stay], month, kind, people[stay]))
+        house, month, kinds, subject = (
+            np.concatenate([np.broadcast_to(each[part], len(each[0])) for each in changes])
+            for part in range(4)
+        )
+        order = np.argsort(in_order(house, month), kind="stable")
+        order = order[month[order] < NEVER]
+        return house[order], month[order], kinds[order], subject[order]

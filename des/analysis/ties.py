@@ -1,10 +1,16 @@
-"""What people are to each other on one date, by blood and by marriage."""
+"""What people are to each other on one date, by blood and by marriage.
 
-from typing import Final, NamedTuple
+This module is compiled, and runs for each change to each house. So it keeps to plain classes, lists
+and loops, which become machine code, where tuples, sets and dicts would stay Python's.
+"""
+
+from collections.abc import Iterable
+from typing import Final
 
 import numpy as np
 
 from des.analysis.columns import NOBODY, Flags, Ints, Unions, expand
+from des.analysis.spells import in_order
 
 # Kin share a great-grandparent or someone nearer, so second cousins are the furthest.
 GENERATIONS_UP: Final = 3
@@ -18,12 +24,29 @@ STATUSES: Final = {
 }
 
 
-class Tie(NamedTuple):
+class Tie:
     """The nearest path between two people, through a forebear that they or their partners share."""
 
-    distance: int  # two for each generation, and one for each marriage
-    generation: int  # of the second person: 1 for a parent or aunt, -1 for a child or nephew
-    as_siblings: bool
+    __slots__ = ("as_siblings", "distance", "generation")
+
+    def __init__(self, distance: int, generation: int, as_siblings: bool) -> None:
+        self.distance = distance  # two for each generation, and one for each marriage
+        self.generation = generation  # of the second: 1 for a parent or aunt, -1 for a nephew
+        self.as_siblings = as_siblings
+
+    def or_nearer(self, other: "Tie | None") -> "Tie":
+        """Of two at the same distance, the one to the younger generation counts as nearer."""
+        if other is None or self.distance < other.distance:
+            return self
+        is_younger = self.distance == other.distance and self.generation < other.generation
+        return self if is_younger else other
+
+
+class Forebear:
+    __slots__ = ("distance", "row")
+
+    def __init__(self, row: int, distance: int) -> None:
+        self.row, self.distance = row, distance
 
 
 _PARENT: Final = Tie(2, 1, False)
@@ -32,7 +55,7 @@ _SIBLING: Final = Tie(4, 0, True)
 
 
 class Pedigree:
-    """Parents and unions, by row. Memory views give plain integers without copying a big run."""
+    """Parents and unions, by row. Memory views give plain integers, and keep a big run small."""
 
     def __init__(
         self,
@@ -45,29 +68,31 @@ class Pedigree:
     ) -> None:
         """`stated` is the marital status that people came with, which holds until a union."""
         self._stated = {row: STATUSES.get(said, "single") for row, said in (stated or {}).items()}
-        self.male, self.born = male.data, born.data
-        self.mother, self.father = mother.data, father.data
         person = np.concatenate([unions.one, unions.other])
-        union = np.tile(np.arange(len(unions.one)), 2)
-        order = np.lexsort((unions.end[union], person))
-        union = union[order]
-        self._first = np.searchsorted(person[order], np.arange(len(born) + 1)).data
-        self._partner = np.concatenate([unions.other, unions.one])[order].data
-        self._start, self._end = unions.start[union].data, unions.end[union].data
-        self._by_death = unions.by_death[union].data
+        order = np.argsort(in_order(person, np.tile(unions.end, 2)), kind="stable")
+        union, partner = order % max(len(unions.one), 1), np.roll(person, len(unions.one))[order]
+        counts = np.bincount(person, minlength=len(born))
+        after = np.cumsum(counts)
+        self.male, self.born, self.mother, self.father, self._first, self._after = _side_by_side(
+            male, born, mother, father, after - counts, after
+        )
+        self._partner, self._start, self._end, self._by_death = _side_by_side(
+            partner, unions.start[union], unions.end[union], unions.by_death[union]
+        )
 
-    def union_dates(self, people: Ints) -> tuple[Ints, Ints]:
-        """Each month in which a union of one of `people` began or ended, after their place."""
-        first = np.asarray(self._first)
-        counts = np.where(people == NOBODY, 0, first[people + 1] - first[people])
-        place, union = expand(first[people], counts)
-        months = np.concatenate([np.asarray(self._start)[union], np.asarray(self._end)[union]])
-        return np.tile(place, 2), months
+    def union_dates(self, people: Ints, after: Ints, before: Ints) -> tuple[Ints, Ints]:
+        """Each month between their `after` and `before` in which a union of one of `people` began
+        or ended, after their place."""
+        first, beyond = np.asarray(self._first)[people], np.asarray(self._after)[people]
+        place, union = expand(first, np.where(people == NOBODY, 0, beyond - first))
+        months = np.stack([np.asarray(self._start)[union], np.asarray(self._end)[union]])
+        within = (after[place] < months) & (months < before[place])
+        return np.broadcast_to(place, months.shape)[within], months[within]
 
     def marital_state(self, person: int, month: int) -> tuple[int, str]:
         """The partner, if any, and "single", "partnered", "widowed" or "parted"."""
         status = self._stated.get(person, "single")
-        for union in range(self._first[person], self._first[person + 1]):
+        for union in range(self._first[person], self._after[person]):
             if self._start[union] <= month:
                 if month < self._end[union]:
                     return self._partner[union], "partnered"
@@ -78,87 +103,166 @@ class Pedigree:
         """Present partners and those parted by a death, from `since` on. A break-up ends a tie."""
         return [
             self._partner[union]
-            for union in range(self._first[person], self._first[person + 1])
+            for union in range(self._first[person], self._after[person])
             if self._start[union] <= month
             and (month < self._end[union] or self._by_death[union])
             and (since is None or since <= self._end[union])
         ]
 
-    def add_forebears(self, person: int, distance: int, found: dict[int, int]) -> None:
-        level, mothers, fathers = [person], self.mother, self.father
-        for _ in range(GENERATIONS_UP):
-            above: list[int] = []
-            for each in level:
-                if each != NOBODY and found.setdefault(each, distance) >= distance:
-                    found[each] = distance
-                    above += (mothers[each], fathers[each])
-            level, distance = above, distance + 2
-        for each in level:
-            if each != NOBODY and found.setdefault(each, distance) > distance:
-                found[each] = distance
+    def add_forebears(
+        self, person: int, distance: int, generations: int, found: list[Forebear]
+    ) -> None:
+        if person != NOBODY and _add_forebear(person, distance, found) and generations:
+            self.add_forebears(self.mother[person], distance + 2, generations - 1, found)
+            self.add_forebears(self.father[person], distance + 2, generations - 1, found)
+
+
+def _side_by_side(*columns: Ints | Flags) -> list[memoryview]:
+    """Stored row by row, so that one fetch from memory brings all the numbers of a row."""
+    table = np.empty((len(columns[0]), len(columns)), dtype=np.int32)
+    for place, column in enumerate(columns):
+        table[:, place] = column
+    return [column.data for column in table.T]
+
+
+def _add_forebear(row: int, distance: int, found: list[Forebear]) -> bool:
+    """Keeps `found` in order of row. False if it has a shorter way to this person already."""
+    place = 0
+    for known in found:
+        if known.row == row:
+            known.distance = min(known.distance, distance)
+            return known.distance == distance
+        if known.row > row:
+            break
+        place += 1
+    found.insert(place, Forebear(row, distance))
+    return True
 
 
 class Member:
     """A resident as of one month. It holds good until a union of theirs or a parent's changes."""
 
     __slots__ = (
-        *("_forebears", "_month", "_pedigree", "_step_parents", "_ties"),
-        *("father", "key", "male", "mother", "partner", "row", "seniority", "status"),
-        "ties_to_parts",
+        *("_forebears", "_month", "_pedigree", "_step_parents"),
+        *("born", "father", "male", "mother", "partner", "row", "status"),
+        *("children_here", "father_is_here", "mother_is_here", "partner_is_here"),
     )
 
     def __init__(self, pedigree: Pedigree, row: int, month: int) -> None:
         self._pedigree, self._month = pedigree, month
         self.row = row
-        self.key = (month + 1) << 32 | row
         self.male = bool(pedigree.male[row])
-        self.seniority: tuple[int, int] = (pedigree.born[row], row)
+        self.born: int = pedigree.born[row]
         self.mother: int = pedigree.mother[row]
         self.father: int = pedigree.father[row]
         self.partner, self.status = pedigree.marital_state(row, month)
         self._step_parents: list[int] | None = None
-        self._forebears: dict[int, int] | None = None
-        self._ties: dict[int, Tie | None] = {}
-        self.ties_to_parts: dict[tuple[int, int], Tie | None] = {}  # the classifier's memory
+        self._forebears: list[Forebear] | None = None
+        # `Residents` keeps these.
+        self.mother_is_here = self.father_is_here = self.partner_is_here = False
+        self.children_here = 0
+
+    def after_parents_union(self, month: int) -> None:
+        """Catch up with a month in which a parent's union began or ended."""
+        self._month, self._step_parents, self._forebears = month, None, None
+
+    def after_own_union(self, month: int) -> None:
+        self.after_parents_union(month)
+        self.partner, self.status = self._pedigree.marital_state(self.row, month)
+
+    def is_senior_to(self, other: "Member") -> bool:
+        return self.born < other.born or (self.born == other.born and self.row < other.row)
+
+    def is_child_of(self, other: "Member") -> bool:
+        return self.mother == other.row or self.father == other.row
+
+    def shares_a_parent(self, other: "Member") -> bool:
+        return NOBODY != self.mother == other.mother or NOBODY != self.father == other.father
 
     def step_parents(self) -> list[int]:
         """A parent's other partners in this person's lifetime."""
         if self._step_parents is None:
-            parents, born = (self.father, self.mother), self.seniority[0]
             self._step_parents = [
                 partner
-                for parent in parents
+                for parent in (self.father, self.mother)
                 if parent != NOBODY
-                for partner in self._pedigree.partners(parent, self._month, since=born)
-                if partner not in parents
+                for partner in self._pedigree.partners(parent, self._month, since=self.born)
+                if partner != self.father and partner != self.mother
             ]
         return self._step_parents
 
-    def forebears(self) -> dict[int, int]:
-        """The distance to each person through whom others can be kin."""
+    def forebears(self) -> list[Forebear]:
+        """Each person through whom others can be kin, in order of row."""
         if self._forebears is None:
-            found = self._forebears = dict.fromkeys(self.step_parents(), 3)
-            self._pedigree.add_forebears(self.row, 0, found)
+            found = self._forebears = []
+            for step_parent in self.step_parents():
+                _add_forebear(step_parent, 3, found)
+            self._pedigree.add_forebears(self.row, 0, GENERATIONS_UP, found)
             for partner in self._pedigree.partners(self.row, self._month):
-                self._pedigree.add_forebears(partner, 1, found)
+                self._pedigree.add_forebears(partner, 1, GENERATIONS_UP, found)
         return self._forebears
 
     def tie(self, other: "Member") -> Tie | None:
-        key = other.key
-        if key not in self._ties:
-            ours, theirs = self.forebears(), other.forebears()
-            shared = ours.keys() & theirs.keys()
-            if shared:
-                distance, up, down = min(
-                    [(ours[k] + theirs[k], ours[k] // 2, theirs[k] // 2) for k in shared]
-                )
-                self._ties[key] = Tie(distance, up - down, up == down == 1)
-            else:
-                self._ties[key] = None
-        return self._ties[key]
+        """Of paths of one length, that which climbs least from this person."""
+        theirs, place = other.forebears(), 0
+        distance, up, down = -1, 0, 0
+        for ours in self.forebears():
+            while place < len(theirs) - 1 and theirs[place].row < ours.row:
+                place += 1
+            if theirs[place].row == ours.row:
+                length = ours.distance + theirs[place].distance
+                climb, descent = ours.distance // 2, theirs[place].distance // 2
+                is_flatter = climb < up or (climb == up and descent < down)
+                if distance < 0 or length < distance or (length == distance and is_flatter):
+                    distance, up, down = length, climb, descent
+        return None if distance < 0 else Tie(distance, up - down, up == down == 1)
 
-    def shares_a_parent(self, other: "Member") -> bool:
-        return NOBODY != self.mother == other.mother or NOBODY != self.father == other.father
+
+class Residents:
+    """Those who live together, eldest first. Each knows which of their closest kin are here."""
+
+    __slots__ = ("members",)
+
+    def __init__(self, members: Iterable[Member] = ()) -> None:
+        self.members: list[Member] = []
+        for member in members:
+            self.add(member)
+
+    def has(self, row: int) -> bool:
+        return any(member.row == row for member in self.members)
+
+    def member(self, row: int) -> Member:
+        return next(member for member in self.members if member.row == row)
+
+    def add(self, member: Member) -> None:
+        place = 0
+        for other in self.members:
+            _meet(member, other, True)
+            _meet(other, member, True)
+            if other.is_senior_to(member):
+                place += 1
+        self.members.insert(place, member)
+
+    def remove(self, member: Member) -> None:
+        self.members.remove(member)
+        for other in self.members:
+            _meet(other, member, False)
+
+    def after_own_union(self, member: Member, month: int) -> None:
+        member.after_own_union(month)
+        member.partner_is_here = self.has(member.partner)
+
+
+def _meet(member: Member, other: Member, is_here: bool) -> None:
+    """Tell `member` that `other` is here, or has gone."""
+    if other.row == member.mother:
+        member.mother_is_here = is_here
+    if other.row == member.father:
+        member.father_is_here = is_here
+    if other.row == member.partner:
+        member.partner_is_here = is_here
+    if other.is_child_of(member):
+        member.children_here += 1 if is_here else -1
 
 
 def nearest_tie(ours: list[Member], theirs: list[Member]) -> Tie | None:
@@ -166,11 +270,16 @@ def nearest_tie(ours: list[Member], theirs: list[Member]) -> Tie | None:
     siblings = False
     for one in ours:
         for two in theirs:
-            if two.row in (one.mother, one.father):
+            if one.is_child_of(two):
                 return _PARENT
-            if one.row in (two.mother, two.father):
+            if two.is_child_of(one):
                 return _CHILD
             siblings = siblings or one.shares_a_parent(two)
     if siblings:
         return _SIBLING
-    return min(filter(None, [one.tie(two) for one in ours for two in theirs]), default=None)
+    nearest = None
+    for one in ours:
+        for two in theirs:
+            if tie := one.tie(two):
+                nearest = tie.or_nearer(nearest)
+    return nearest
