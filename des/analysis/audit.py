@@ -11,7 +11,7 @@ from des.analysis.audit_chances import is_births
 from des.analysis.audit_exposure import MARKETS, Turn, happenings
 from des.analysis.audit_section import BANDS, SectionAudit, babies_at_own_birth, band_of
 from des.analysis.audit_states import TICKS, States
-from des.analysis.columns import Floats, covering
+from des.analysis.columns import Floats, Lives, covering
 from des.errors import InputError
 from des.rates.table import to_months
 from des.results.run import Run
@@ -42,7 +42,11 @@ def audit(run: Run) -> pd.DataFrame:
     """
     if not isinstance(run, Run):
         raise InputError(f"found {run!r}, expected a run from des.simulate or des.load_run.")
-    states, stages = States(run), list(_periods(run))
+    return audit_of(run, Lives(run))
+
+
+def audit_of(run: Run, lives: Lives) -> pd.DataFrame:
+    states, stages = States(run, lives), list(_periods(run))
     rows: list[Row] = []
     for name in periods.SECTIONS:
         cells = pd.DataFrame(_cells(states, name, stages, rows))

@@ -35,16 +35,19 @@ class Spells:
     after: Ints
 
     def where(self, kept: Flags | Ints) -> "Spells":
-        return Spells(self.who[kept], self.first[kept], self.after[kept])
+        rows = np.flatnonzero(kept) if kept.dtype == bool else kept
+        return Spells(self.who[rows], self.first[rows], self.after[rows])
 
     def cut(self, who: Ints, month: Ints, step: int) -> "Spells":
         """Begin a new spell at the first step from each of these months. Spells are in order."""
-        month = month + -month % step
-        place = np.searchsorted(keys(self.who, self.first), keys(who, month)) - 1
-        inside = (np.r_[self.who, NOBODY][place] == who) & (month < np.r_[self.after, 0][place])
+        month = -(-month // step) * step
+        own, cuts = keys(self.who, self.first), keys(who, month)
+        place = np.searchsorted(own, cuts) - 1
+        # Past the end of the spell that began before it, a month is in none or is another's.
+        inside = np.flatnonzero(cuts < np.r_[keys(self.who, self.after), 0][place])
         parent = np.r_[np.arange(len(self.who)), place[inside]]
         first = np.r_[self.first, month[inside]]
-        order = np.unique(keys(parent, first), return_index=True)[1]
+        order = np.unique(np.r_[own, cuts[inside]], return_index=True)[1]
         parent, first = parent[order], first[order]
         is_last = np.diff(parent, append=-1) != 0
         after = np.where(is_last, self.after[parent], np.roll(first, -1))

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import attrs
 import numpy as np
+import pandas as pd
 
 from des.analysis import audit_chances as chances
 from des.analysis.audit_chances import NO_DELAY, Delay
 from des.analysis.audit_exposure import MARKETS, Spells, Turn, at_risk, happenings, may_bear
 from des.analysis.audit_states import ALONE, STATUS, TICKS, States, Track, keys
-from des.analysis.columns import LONG_AGO, NOBODY, Floats, Ints, expand
+from des.analysis.columns import LONG_AGO, NOBODY, Floats, Ints, expand, sorting
 from des.rates.cases import MARITAL_STATUSES, Profile, Value, describe
 from des.rates.table import by_month, to_months
 from des.scenario import yearly
@@ -18,6 +19,7 @@ from des.scenario.sections import Birth
 from des.scenario.timed import Pregnancy, Timed
 
 BANDS = np.array([0, 1, *range(5, 101, 5)])
+_BAND_BY_MONTH = np.searchsorted(12 * BANDS, np.arange(12 * BANDS[-1] + 1), side="right") - 1
 _UNION_ENDS = ("break_up", "separation", "widowed")
 # What begins a new wait for each event, besides joining the population.
 _STARTS = {
@@ -34,7 +36,7 @@ _STARTS_AT_ONCE = 1000
 
 
 def band_of(age_months: Ints) -> Ints:
-    return np.searchsorted(12 * BANDS, np.maximum(age_months, 0), side="right") - 1
+    return _BAND_BY_MONTH.take(age_months, mode="clip")
 
 
 @attrs.frozen
@@ -249,16 +251,20 @@ class SectionAudit:
         youngest = int((origin - born).min())
         if not self._is_attempts:
             by_month = self._by_month(profiles, youngest, int((spells.after - born).max()))
-        kinds, kind = np.unique(keys(origin - born, elapsed), return_inverse=True)
+        kind, kinds = pd.factorize(keys(origin - born, elapsed), sort=True)
+        examples = np.empty(len(kinds), dtype=np.int64)
+        examples[kind] = np.arange(len(kind))
         for batch in range(0, len(kinds), _STARTS_AT_ONCE):
             these = np.flatnonzero((batch <= kind) & (kind < batch + _STARTS_AT_ONCE))
             column = kind[these] - batch
-            sample = these[np.unique(column, return_index=True)[1]]
-            age = (origin - born)[sample]
-            first, after = ((edge - origin)[these] // step for edge in (spells.first, spells.after))
+            sample = examples[batch : batch + _STARTS_AT_ONCE]
+            age = origin[sample] - born[sample]
+            first, after = (
+                (edge[these] - origin[these]) // step for edge in (spells.first, spells.after)
+            )
             counts = np.zeros((after.max() + 1, len(age)), dtype=np.int64)
-            np.add.at(counts, (first, column), 1)
-            np.add.at(counts, (after, column), -1)
+            np.add.at(counts.ravel(), first * len(age) + column, 1)
+            np.add.at(counts.ravel(), after * len(age) + column, -1)
             months = np.arange(after.max() * step)[:, None]
             unfinished = (delay or Delay()).unfinished(age, elapsed[sample], len(months))
             if self._is_attempts:
@@ -280,7 +286,7 @@ class SectionAudit:
         totals = np.zeros((3, len(BANDS)))
         clump = babies_at_own_birth(self._period) if self._is_births else 1
         for ages, steps, mean in self._trials(profiles, spells, origin, elapsed):
-            seen = steps > 0
+            seen = np.flatnonzero(steps)
             bands, steps, mean = band_of(ages[seen]), steps[seen], mean[seen]
             is_open = (mean > 0) | self._is_attempts
             each = (is_open * self._step / 12, mean, np.maximum(mean * (clump - mean), 0))
@@ -304,7 +310,7 @@ class SectionAudit:
         columns = [male[spells.who], self._stretch(spells.first), *codes.values()]
         group = np.zeros(len(born), dtype=np.int64)
         for column in columns:
-            group = np.unique(keys(group, column), return_inverse=True)[1]
+            group = pd.factorize(keys(group, column), sort=True)[0]
 
         events = happenings("birth" if self._is_births else self._name, self._states)
         month = events.tick // TICKS // step * step
@@ -317,7 +323,7 @@ class SectionAudit:
         observed = np.zeros((group.max(initial=0) + 1, len(BANDS)))
         np.add.at(observed, (group[spell[found]], band[found]), 1)
 
-        order = np.argsort(group, kind="stable")
+        order = sorting(group, group)
         parts = np.split(order, np.flatnonzero(np.diff(group[order])) + 1) if len(order) else []
         for events_by_band, these in zip(observed, parts, strict=False):
             is_male, stretch, *values = (int(column[these[0]]) for column in columns)

@@ -3,17 +3,21 @@
 A moment is a tick: a month, and a place in the order in which the rules act within it.
 """
 
+import copy
 from functools import cached_property
 
 import attrs
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from des.analysis.columns import LONG_AGO, NEVER, NOBODY, Flags, Ints, Lives, expand, whole
+from des.analysis.columns import LONG_AGO, NEVER, NOBODY, Flags, Ints, Lives, expand, sorting, whole
+from des.analysis.spells import in_order
 from des.rates.cases import MARITAL_STATUSES, Value
 from des.results.run import Run
 
 TICKS = 32  # in a month
+_TICK_BITS = 38
 _FIRST = ("founder", "arrival", "ageing", "death", "emigration")
 _BIRTHS = ("delivery", "newborn")
 _UNIONS = ("divorce", "separation", "break_up", "marry", "leave_home")
@@ -28,8 +32,8 @@ CHILD, SINGLE, ALONE, TO_MARRY, TO_COHABIT, PAIRED = range(6)
 STATUS = {name: code for code, name in enumerate(MARITAL_STATUSES)}
 
 
-def keys(who: Ints, tick: Ints) -> Ints:
-    return who * 2**38 + (tick - LONG_AGO * TICKS)
+def keys(who: Ints, tick: Ints | int) -> Ints:
+    return (who << _TICK_BITS) + (tick + (1 << _TICK_BITS - 1))
 
 
 class Track:
@@ -40,34 +44,48 @@ class Track:
             np.concatenate([np.broadcast_to(change[part], len(change[0])) for change in changes])
             for part in range(3)
         )
-        order = np.argsort(keys(who, tick), kind="stable")
-        order = order[who[order] != NOBODY]
-        self.who, self.tick, self.value = who[order], tick[order], value[order]
-        self._keys, self._default = keys(self.who, self.tick), default
+        unsorted = keys(who, tick)
+        order = sorting(who, unsorted)[np.count_nonzero(who == NOBODY) :]
+        self._keys, self.value, self._default = unsorted[order], value[order], default
+        self.who = self._keys >> _TICK_BITS
+        self.tick = self._keys - keys(self.who, 0)
 
-    def _latest(self, column: Ints, default: int, who: Ints, tick: Ints) -> Ints:
-        place = np.searchsorted(self._keys, keys(who, tick)) - 1
-        is_theirs = (np.r_[self.who, NOBODY][place] == who) & (who != NOBODY)
-        return np.where(is_theirs, np.r_[column, 0][place], default)
+    def _changes_before(self, who: Ints, tick: Ints) -> Ints:
+        """Counting those of everyone in an earlier row."""
+        return np.searchsorted(self._keys, keys(who, tick))
+
+    def _latest(self, column: Ints, default: int, who: Ints, changes_before: Ints) -> Ints:
+        if not len(column):
+            return np.full(len(who), default)
+        place = changes_before - 1
+        return np.where((self.who[place] == who) & (place >= 0), column[place], default)
 
     def before(self, who: Ints, tick: Ints) -> Ints:
-        return self._latest(self.value, self._default, who, tick)
+        return self._latest(self.value, self._default, who, self._changes_before(who, tick))
 
     def since(self, who: Ints, tick: Ints) -> Ints:
         """The tick of the last change before `tick`."""
-        return self._latest(self.tick, LONG_AGO * TICKS, who, tick)
+        return self._latest(self.tick, LONG_AGO * TICKS, who, self._changes_before(who, tick))
+
+    def looked_up(self, table: Ints, default: int) -> "Track":
+        """For a track of places in `table`, the track of what is at those places."""
+        found = copy.copy(self)
+        found.value, found._default = table[self.value], default
+        return found
 
     def seen_through(self, link: "Track") -> "Track":
         """The value of whomever `link` names: a partner's parity, or a mother's house."""
         is_last = np.r_[link.who[1:], NOBODY] != link.who
         until = np.where(is_last, NEVER * TICKS, np.roll(link.tick, -1))
-        first, after = (
-            np.searchsorted(self._keys, keys(link.value, t)) for t in (link.tick, until)
-        )
+        # A search is much quicker for keys that come in order.
+        order = sorting(link.value, link.value)
+        first, after = np.empty((2, len(order)), dtype=np.int64)
+        for found, tick in ((first, link.tick), (after, until)):
+            found[order] = self._changes_before(link.value[order], tick[order])
         origin, place = expand(first, after - first)
         return Track(
             self._default,
-            (link.who, link.tick, self.before(link.value, link.tick)),
+            (link.who, link.tick, self._latest(self.value, self._default, link.value, first)),
             (link.who[origin], self.tick[place], self.value[place]),
         )
 
@@ -83,26 +101,30 @@ class Rows:
     is_plain: Flags  # has no detail
 
     def where(self, kept: Flags) -> "Rows":
-        return Rows(*(column[kept] for column in attrs.astuple(self, recurse=False)))
+        rows = np.flatnonzero(kept)
+        return Rows(*(column[rows] for column in attrs.astuple(self, recurse=False)))
 
 
 class States:
-    def __init__(self, run: Run) -> None:
-        self.run, self.lives = run, Lives(run)
+    def __init__(self, run: Run, lives: Lives) -> None:
+        self.run, self.lives = run, lives
         self.step = run.scenario.step_months
         self.place = {name: place for place, name in enumerate(_ORDER[self.step])}
         self.everyone = np.arange(len(self.lives))
         events = run.arrow["events"]
-        names = events["event"].cast("string").combine_chunks().dictionary_encode()
-        self._kinds = names.dictionary.to_pylist()
-        self._kind = np.asarray(names.indices.to_numpy(), dtype=np.int64)
-        self._is_plain = np.asarray(pc.equal(events["detail"].cast("string"), ""), dtype=bool)
+        self._kinds, self._kind = _coded(events["event"])
+        details, detail = _coded(events["detail"])
+        self._is_plain = np.array([each == "" for each in details], dtype=bool)[detail]
         self._who, self._other = (self.lives.rows(events, name) for name in ("person", "other"))
         self._house = whole(events, "house", 0)
         self._tick = self._ticks(whole(events, "month"), whole(events, "cause", 0))
 
     def _is(self, *kinds: str) -> Flags:
-        return np.isin(self._kind, [n for n, kind in enumerate(self._kinds) if kind in kinds])
+        found = np.zeros(len(self._kind), dtype=bool)
+        for code, kind in enumerate(self._kinds):
+            if kind in kinds:
+                found |= self._kind == code
+        return found
 
     def _ticks(self, month: Ints, cause: Ints) -> Ints:
         """A row that no timed rule wrote takes the place of the last one that such a rule did."""
@@ -114,7 +136,8 @@ class States:
         at[self._is("death", "pregnancy") & ~self._is_plain] = 0
         at[self._is("death") & (cause != 0)] = 0
         ticks: Ints = np.maximum.accumulate(month * TICKS + at)
-        ticks[self._is("death") & (ticks % TICKS == place["delivery"])] += 1
+        deaths = np.flatnonzero(self._is("death"))
+        ticks[deaths] += ticks[deaths] % TICKS == place["delivery"]
         return np.maximum.accumulate(ticks)
 
     def rows(self, *kinds: str) -> Rows:
@@ -125,8 +148,15 @@ class States:
         """When, in a month that a table gives, an event of these kinds last befell each person.
         With no such event it is the month's start."""
         rows = self.rows(*kinds)
-        found = Track(0, (rows.who, rows.tick, 0), (rows.other, rows.tick, 0))
-        return np.maximum(found.since(who, (month + 1) * TICKS), month * TICKS)
+        people, ticks = np.c_[rows.who, rows.other].ravel(), np.repeat(rows.tick, 2)
+        named = np.flatnonzero(people != NOBODY)
+        # The trace is in order of time, which makes it quick to sort and search by month first.
+        met = in_order(ticks[named] // TICKS, people[named])
+        order = np.argsort(met, kind="stable")
+        met, ticks, wanted = met[order], ticks[named[order]], in_order(month, who)
+        place = np.searchsorted(met, wanted, side="right") - 1
+        is_found = (place >= 0) & (np.r_[met, 0][place] == wanted)
+        return np.where(is_found, np.r_[ticks, 0][place], month * TICKS)
 
     def _tick_by_person(self, *kinds: str) -> Ints:
         rows, ticks = self.rows(*kinds), np.full(len(self.lives), NEVER * TICKS)
@@ -173,15 +203,21 @@ class States:
         is_made_here = (start % TICKS > 0) & (start <= end)
         return np.where(is_made_here, start, np.minimum(entry, end)), end
 
-    def _by_union(self, default: int, during: tuple[Ints, Ints], after: Ints | int) -> Track:
+    @cached_property
+    def _union_stages(self) -> Track:
+        """Places in a list of every union's end, then each as its wife's, then as her partner's."""
         unions, (start, end) = self.lives.unions, self._union_ticks
-        lasted = start < end
+        count, lasted = len(start), np.flatnonzero(start < end)
         return Track(
-            default,
-            *((who, end, after) for who in (unions.one, unions.other)),
-            (unions.one[lasted], start[lasted], during[0][lasted]),
-            (unions.other[lasted], start[lasted], during[1][lasted]),
+            NOBODY,
+            *((who, end, np.arange(count)) for who in (unions.one, unions.other)),
+            (unions.one[lasted], start[lasted], count + lasted),
+            (unions.other[lasted], start[lasted], 2 * count + lasted),
         )
+
+    def _by_union(self, default: int, during: tuple[Ints, Ints], after: Ints | int) -> Track:
+        table = np.concatenate(np.broadcast_arrays(after, *during))
+        return self._union_stages.looked_up(table, default)
 
     @cached_property
     def partner(self) -> Track:
@@ -227,7 +263,7 @@ class States:
         lives = self.lives
         parent = np.r_[lives.mother, lives.father]
         tick = np.tile(np.where(lives.born_here, self.entered, LONG_AGO * TICKS), 2)
-        order = np.argsort(keys(parent, tick))
+        order = sorting(parent, keys(parent, tick))
         parent, tick = parent[order], tick[order]
         return Track(
             0, (parent, tick, np.arange(len(parent)) - np.searchsorted(parent, parent) + 1)
@@ -240,18 +276,16 @@ class States:
         who, month = self.lives.rows(table, "person"), whole(table, "start")
         texts = table["value"].cast("string").combine_chunks().dictionary_encode()
         codes = np.asarray(texts.indices.to_numpy(), dtype=np.int64)
-        numbers = table["number"].take(np.unique(codes, return_index=True)[1]).to_pylist()
+        numbers = table["number"].take(np.flatnonzero(_is_first(codes))).to_pylist()
         values: list[Value] = [
             text if number is None else int(number) if str(int(number)) == text else number
             for text, number in zip(texts.dictionary.to_pylist(), numbers, strict=True)
         ]
         tick = np.maximum(self.tick_of(who, month, "attribute"), self.entered[who])
         # The value that someone came with precedes any change in the month of their coming.
-        is_first = np.zeros(len(who), dtype=bool)
-        is_first[np.unique(who, return_index=True)[1]] = True
-        tick[is_first & (month == self.entered[who] // TICKS)] = LONG_AGO * TICKS
+        tick[_is_first(who - NOBODY) & (month == self.entered[who] // TICKS)] = LONG_AGO * TICKS
         for code, value in enumerate(values if name == "marital_status" else ()):
-            these = (codes == code) & (month >= 0)
+            these = np.flatnonzero((codes == code) & (month >= 0))
             if value in _STATUS_EVENTS:
                 found = self.tick_of(who[these], month[these], *_STATUS_EVENTS[str(value)])
                 tick[these] = np.where(found % TICKS > 0, found, tick[these])
@@ -262,7 +296,21 @@ class States:
         """In law, by the codes of STATUS. Cohabiting does not change it."""
         track, values = self.attribute("marital_status")
         codes = np.array([STATUS[str(value)] for value in values], dtype=np.int64)
-        return Track(STATUS["never_married"], (track.who, track.tick, codes[track.value]))
+        return track.looked_up(codes, STATUS["never_married"])
+
+
+def _coded(words: pa.ChunkedArray) -> tuple[list[str], Ints]:
+    """The words of a column, and each row's place among them."""
+    coded = words.dictionary_encode().combine_chunks()
+    return coded.dictionary.to_pylist(), coded.indices.to_numpy()
+
+
+def _is_first(codes: Ints) -> Flags:
+    """Whether each row is the first with its code, a number from 0."""
+    rows, first = np.arange(len(codes)), np.full(codes.max(initial=0) + 1, len(codes))
+    np.minimum.at(first, codes, rows)
+    is_first: Flags = first[codes] == rows
+    return is_first
 
 
 _STATUS_EVENTS = {

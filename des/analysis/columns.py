@@ -21,6 +21,7 @@ LONG_AGO = -NEVER
 NOBODY: Final = -1
 # Someone who arrived older than this may have had marriages and children that the run never saw.
 CHILDHOOD_MONTHS = 12 * 12
+_WORTH_COUNTING = 200_000  # rows to sort
 
 
 def whole(table: pa.Table, name: str, null: int = NEVER) -> Ints:
@@ -35,6 +36,21 @@ def expand(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """Each range from `first[i]` of length `counts[i]`, in one array, after the `i` of each."""
     origin = np.repeat(np.arange(len(counts)), counts)
     return origin, np.arange(len(origin)) + (first - np.cumsum(counts) + counts)[origin]
+
+
+def sorting(group: Ints, keys: Ints) -> Ints:
+    """The stable order of `keys`, which sort first by `group`."""
+    group = group - group.min(initial=0)
+    count, groups = len(keys), int(group.max(initial=0)) + 1
+    if count < _WORTH_COUNTING or groups > 10 * count:
+        return np.argsort(keys, kind="stable")
+    from scipy.sparse import csc_array
+
+    # Turning a sparse matrix from columns to rows is a counting sort. It leaves the keys so nearly
+    # in order that both sorts together take a third of the time of one.
+    marks = csc_array((np.ones(count, dtype=bool), group, np.arange(count + 1)), (groups, count))
+    order: Ints = marks.tocsr().indices.astype(np.int64, copy=False)
+    return order[np.argsort(keys[order], kind="stable")]
 
 
 def covering(first: Ints, after: Ints, size: int, weights: Ints | None = None) -> Ints:
@@ -90,6 +106,7 @@ class Lives:
         self.id = whole(people, "id")
         self._by_id = np.argsort(self.id, kind="stable")
         self._sorted_ids = self.id[self._by_id]
+        self._has_usual_ids = np.array_equal(self.id, np.arange(1, len(self.id) + 1))
         self.male: Flags = np.asarray(pc.equal(people["sex"], "M").to_numpy(), dtype=bool)
         self.born = whole(people, "born")
         self.died = whole(people, "died")
@@ -103,11 +120,8 @@ class Lives:
     def rows(self, table: pa.Table, name: str) -> Ints:
         """The row of each person that a column names."""
         ids = whole(table, name, LONG_AGO)
-        if not len(self):
-            return np.full(len(ids), NOBODY)
-        if self._sorted_ids[-1] == len(self):  # the usual ids, from 1 with no gaps
-            is_known = (ids >= 1) & (ids <= len(self))
-            return np.where(is_known, self._by_id[np.where(is_known, ids - 1, 0)], NOBODY)
+        if self._has_usual_ids:
+            return np.where((ids >= 1) & (ids <= len(self)), ids - 1, NOBODY)
         place = np.minimum(np.searchsorted(self._sorted_ids, ids), len(self) - 1)
         return np.where(self._sorted_ids[place] == ids, self._by_id[place], NOBODY)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from des.analysis.columns import NEVER, NOBODY, Ints, Lives, Window, ratio, whole
 from des.analysis.households import Households
-from des.analysis.spells import Spells, kaplan_meier, unbroken
+from des.analysis.spells import Spells, kaplan_meier, order_of, unbroken
 from des.analysis.ties import GENERATIONS_UP
 from des.results.run import Run
 
@@ -27,7 +27,7 @@ class HouseHistories:
         house = np.concatenate([standing.key, lived_in.key])
         start = np.concatenate([standing.start, lived_in.end])
         end = np.concatenate([standing.end, lived_in.start])
-        start, end = (months[np.lexsort((months, house))] for months in (start, end))
+        start, end = (months[order_of(house, months)] for months in (start, end))
         real = start < end
         return Spells(np.sort(house)[real], start[real], end[real])
 
@@ -117,10 +117,11 @@ def class_spells(households: Households) -> tuple[Spells, Ints, Ints]:
     """Each household's spells in one class, keyed by house; the class of each; and the class that
     came next, which is 0 if the household ended or the run did."""
     timeline = households.timeline
-    lived_in = timeline.size > 0
-    house, start, end = timeline.house[lived_in], timeline.start[lived_in], timeline.end[lived_in]
-    states = np.stack([timeline.household[lived_in], timeline.classes[lived_in]])
-    first = np.diff(states, prepend=NEVER).any(axis=0)
-    household, classes = states[:, first]
+    rows, classes = np.flatnonzero(timeline.size), timeline.classes
+    is_first = np.diff(timeline.household[rows], prepend=NEVER) != 0
+    is_first |= np.diff(classes[rows], prepend=NEVER) != 0
+    first, last = rows[is_first], rows[np.roll(is_first, -1)]
+    household, classes = timeline.household[first], classes[first]
     following = np.where(np.diff(household, append=NEVER) == 0, np.roll(classes, -1), 0)
-    return Spells(house[first], start[first], end[np.roll(first, -1)]), classes, following
+    spells = Spells(timeline.house[first], timeline.start[first], timeline.end[last])
+    return spells, classes, following

@@ -10,7 +10,7 @@ from des.analysis import household_changes as change
 from des.analysis.columns import NEVER, Ints, Lives, whole
 from des.analysis.household_types import SUBCLASSES
 from des.analysis.selection import where
-from des.analysis.spells import Spells, in_order, unbroken
+from des.analysis.spells import Spells, in_order, order_of, unbroken
 from des.analysis.ties import Member, Pedigree, Residents
 from des.results.run import Run
 
@@ -113,10 +113,11 @@ class Households:
         )
         household = np.where(size > 0, household - 1, -1)
         ruined = self.standing.end[np.searchsorted(self.standing.key, house)]
-        table = np.stack([house, code, size, household])
-        keep = np.diff(table, prepend=-2).any(axis=0) & (start < ruined)
-        house, code, size, household = table[:, keep]
-        start = start[keep]
+        is_new = np.any([np.diff(c, prepend=-2) != 0 for c in (house, code, size, household)], 0)
+        keep = np.flatnonzero(is_new & (start < ruined))
+        house, start, code, size, household = (
+            column[keep] for column in (house, start, code, size, household)
+        )
         end = np.where(np.diff(house, append=-1) == 0, np.roll(start, -1), ruined[keep])
         return Timeline(house, start, end, code, size, household)
 
@@ -143,6 +144,6 @@ class Households:
             np.concatenate([np.broadcast_to(each[part], len(each[0])) for each in changes])
             for part in range(4)
         )
-        order = np.argsort(in_order(house, month), kind="stable")
+        order = order_of(house, month)
         order = order[month[order] < NEVER]
         return house[order], month[order], kinds[order], subject[order]

@@ -159,7 +159,7 @@ class Measures:
         timeline, window = self._households.timeline, self._window
         counts = np.zeros((2, len(window.years), len(labels)), dtype=np.int64)
         for place, group in enumerate(labels):
-            rows = groups == group
+            rows = np.flatnonzero(groups == group)
             spells = timeline.start[rows], timeline.end[rows]
             counts[0, :, place] = window.at_year_ends(*spells)
             counts[1, :, place] = window.at_year_ends(*spells, timeline.size[rows])
@@ -183,7 +183,8 @@ class Measures:
     def sizes_by_year(self) -> pd.DataFrame:
         """The same, by the number of residents."""
         sizes = self._households.timeline.size
-        return self._by_year("size", sizes, {n: n for n in np.unique(sizes[sizes > 0]).tolist()})
+        seen = np.flatnonzero(np.bincount(sizes[sizes > 0])).tolist()
+        return self._by_year("size", sizes, {n: n for n in seen})
 
     @cached_property
     def households_by_year(self) -> pd.DataFrame:
@@ -207,7 +208,8 @@ class Measures:
         spells, classes, _ = class_spells(self._households)
         rows = []
         for number in CLASSES:
-            start, end = spells.start[classes == number], spells.end[classes == number]
+            stays = np.flatnonzero(classes == number)
+            start, end = spells.start[stays], spells.end[stays]
             years = self._window.months_within(start, end).sum() / 12
             median = kaplan_meier(start, end, self._window).median_years
             rows.append((number, years, np.nan if median is None else median))

@@ -3,12 +3,17 @@
 import attrs
 import numpy as np
 
-from des.analysis.columns import LONG_AGO, NEVER, Floats, Ints, Window, covering
+from des.analysis.columns import LONG_AGO, NEVER, Floats, Ints, Window, covering, sorting
 
 
 def in_order(key: Ints, month: Ints) -> Ints:
     """One number that sorts by `key`, which must be under 2**31, and then by month."""
     return key * 2**32 + (month - LONG_AGO)
+
+
+def order_of(key: Ints, month: Ints) -> Ints:
+    """The rows by `key` and then by month. Ties keep their order."""
+    return sorting(key, in_order(key, month))
 
 
 @attrs.frozen
@@ -23,7 +28,7 @@ class Spells:
         """Sorted, with the spells of one key joined where they overlap, or also where they touch.
         Spells that began and ended in one month were never there at a month's end, and go."""
         order = np.flatnonzero(self.start < self.end)
-        order = order[np.argsort(in_order(self.key[order], self.start[order]), kind="stable")]
+        order = order[order_of(self.key[order], self.start[order])]
         key, start, end = self.key[order], self.start[order], self.end[order]
         if not len(key):
             return Spells(key, start, end)
@@ -34,9 +39,12 @@ class Spells:
 
 def unbroken(house: Ints, holder: Ints, start: Ints, end: Ints) -> tuple[Spells, Ints]:
     """Each holder's unbroken spells in each house, keyed by house, and the holder of each."""
-    pairs, key = np.unique(house * 2**32 + holder, return_inverse=True)
-    spells = Spells(key, start, end).merged(touching=True)
-    houses, holders = np.divmod(pairs[spells.key], 2**32)
+    pairs = house * 2**32 + holder
+    order = sorting(house, pairs)
+    pairs = pairs[order]
+    is_new = np.diff(pairs, prepend=pairs[:1] - 1) != 0
+    spells = Spells(np.cumsum(is_new) - 1, start[order], end[order]).merged(touching=True)
+    houses, holders = np.divmod(pairs[is_new][spells.key], 2**32)
     return Spells(houses, spells.start, spells.end), holders
 
 

@@ -10,7 +10,7 @@ from typing import Final
 import numpy as np
 
 from des.analysis.columns import NOBODY, Flags, Ints, Unions, expand
-from des.analysis.spells import in_order
+from des.analysis.spells import order_of
 
 # Kin share a great-grandparent or someone nearer, so second cousins are the furthest.
 GENERATIONS_UP: Final = 3
@@ -69,7 +69,7 @@ class Pedigree:
         """`stated` is the marital status that people came with, which holds until a union."""
         self._stated = {row: STATUSES.get(said, "single") for row, said in (stated or {}).items()}
         person = np.concatenate([unions.one, unions.other])
-        order = np.argsort(in_order(person, np.tile(unions.end, 2)), kind="stable")
+        order = order_of(person, np.tile(unions.end, 2))
         union, partner = order % max(len(unions.one), 1), np.roll(person, len(unions.one))[order]
         counts = np.bincount(person, minlength=len(born))
         after = np.cumsum(counts)
@@ -85,9 +85,10 @@ class Pedigree:
         or ended, after their place."""
         first, beyond = np.asarray(self._first)[people], np.asarray(self._after)[people]
         place, union = expand(first, np.where(people == NOBODY, 0, beyond - first))
-        months = np.stack([np.asarray(self._start)[union], np.asarray(self._end)[union]])
-        within = (after[place] < months) & (months < before[place])
-        return np.broadcast_to(place, months.shape)[within], months[within]
+        start, end = np.asarray(self._start)[union], np.asarray(self._end)[union]
+        after, before = after[place], before[place]
+        began, ended = (np.flatnonzero((after < m) & (m < before)) for m in (start, end))
+        return place[np.r_[began, ended]], np.r_[start[began], end[ended]]
 
     def marital_state(self, person: int, month: int) -> tuple[int, str]:
         """The partner, if any, and "single", "partnered", "widowed" or "parted"."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from des.analysis.audit import FLAGS, audit
+from des.analysis.audit import FLAGS, audit_of
 from des.report import style
 from des.report.parts import Chart, Choice, Part, Table, Text
 from des.report.subject import Subject
@@ -34,7 +34,7 @@ _LEAST_AGES = 3
 def section(subject: Subject) -> Iterator[Part]:
     if not subject.run.months or not len(subject.lives):
         return
-    found = audit(subject.run)
+    found = audit_of(subject.run, subject.lives)
     if found.empty:
         return
     options = {}
