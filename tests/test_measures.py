@@ -13,10 +13,11 @@ from scipy import stats
 
 import des
 from des.analysis.burn_in import drift
-from des.analysis.columns import NEVER, Lives, Window
+from des.analysis.columns import LONG_AGO, NEVER, Lives, Window
 from des.analysis.demography import Demography
-from des.analysis.spells import kaplan_meier
+from des.analysis.spells import kaplan_meier, order_of
 from des.analysis.story import life_of_house
+from des.analysis.ties import side_by_side
 from des.rates.life_table import life_expectancy_years
 
 CLOCKS = ("monthly", "annual")
@@ -67,6 +68,31 @@ def test_the_timeline_agrees_with_a_census_taken_afresh(clock, village):
         totals = measures.classes_by_year.groupby("year").sum()
         assert list(totals.households) == list(yearly.occupied)
         assert list(totals.people) == list(yearly.population - yearly.unhoused)
+
+
+def test_the_timeline_is_the_same_in_small_batches(village, monkeypatch):
+    at_once = des.Measures(village)
+    tables = at_once.timeline, at_once.transitions
+    monkeypatch.setattr("des.analysis.households._STAYS_AT_ONCE", 50)
+    assert len(village.residences) > 500
+    batched = des.Measures(village)
+    assert batched.timeline.equals(tables[0])
+    assert batched.transitions.equals(tables[1])
+
+
+@pytest.mark.parametrize("spacing", [1, 10_000])
+def test_a_big_table_is_sorted_as_numpy_sorts_it(spacing):
+    random = np.random.default_rng(1)
+    key, month = spacing * random.integers(-1, 30_000, 250_000), random.integers(-3, 3, 250_000)
+    assert np.array_equal(order_of(key, month), np.lexsort((month, key)))
+
+
+def test_columns_side_by_side_give_back_their_numbers():
+    numbers = [-(2**31), LONG_AGO, -257, -1, 0, 255, 256, 65_536, 2**24, NEVER, 2**31 - 1]
+    given = np.array([numbers, numbers[::-1]])
+    for column, expected in zip(side_by_side(*given), given.tolist(), strict=True):
+        assert [column[row] for row in range(len(numbers))] == expected
+        assert column.take(np.arange(len(numbers))).tolist() == expected
 
 
 @pytest.mark.parametrize("clock", CLOCKS)

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammainc, gammaincc
 
-from des.analysis.audit_chances import is_births
-from des.analysis.audit_exposure import MARKETS, Turn, happenings
-from des.analysis.audit_section import BANDS, SectionAudit, babies_at_own_birth, band_of
+from des.analysis.audit_chances import babies_at_own_birth, is_births
+from des.analysis.audit_exposure import BANDS, MARKETS, Turn, band_of, happenings
+from des.analysis.audit_section import SectionAudit
 from des.analysis.audit_states import TICKS, States
 from des.analysis.columns import Floats, Lives, covering
 from des.errors import InputError

@@ -7,6 +7,8 @@ from des.analysis.columns import Floats, Ints
 from des.rates.cases import Profile
 from des.rates.logistic import Logistic
 from des.rates.table import by_month, to_months
+from des.scenario.schema import Scenario
+from des.scenario.sections import Birth
 from des.scenario.timed import Pregnancy, Timed
 from des.scenario.values import OLDEST_AGE
 
@@ -20,6 +22,13 @@ def at_ages(by_age: list[float] | Floats, ages: Ints) -> Floats:
 
 def is_births(section: Timed) -> bool:
     return isinstance(section, Pregnancy) and section.kind == "rate"
+
+
+def babies_at_own_birth(period: Scenario) -> float:
+    """The mean size of the delivery in which a baby comes. Twins widen the error by this much."""
+    weights = np.array((period.birth or Birth()).babies)
+    sizes = np.arange(1, len(weights) + 1)
+    return float(weights @ sizes**2 / (weights @ sizes))
 
 
 def monthly(section: Timed, profile: Profile, youngest: int, beyond: int) -> Floats:

@@ -24,6 +24,12 @@ from des.scenario.schema import Scenario
 from des.scenario.sections import Houses
 
 MARKETS = {"want_partner": TO_MARRY, "cohabit": TO_COHABIT}
+BANDS = np.array([0, 1, *range(5, 101, 5)])
+_BAND_BY_MONTH = np.searchsorted(12 * BANDS, np.arange(12 * BANDS[-1] + 1), side="right") - 1
+
+
+def band_of(age_months: Ints) -> Ints:
+    return _BAND_BY_MONTH.take(age_months, mode="clip")
 
 
 @attrs.frozen
@@ -39,18 +45,21 @@ class Spells:
         return Spells(self.who[rows], self.first[rows], self.after[rows])
 
     def cut(self, who: Ints, month: Ints, step: int) -> "Spells":
-        """Begin a new spell at the first step from each of these months. Spells are in order."""
+        """Begin a new spell at the first step from each of these months, which are in order of
+        person and month, as the spells are."""
+        if not len(who):
+            return self
         month = -(-month // step) * step
-        own, cuts = keys(self.who, self.first), keys(who, month)
-        place = np.searchsorted(own, cuts) - 1
-        # Past the end of the spell that began before it, a month is in none or is another's.
-        inside = np.flatnonzero(cuts < np.r_[keys(self.who, self.after), 0][place])
-        parent = np.r_[np.arange(len(self.who)), place[inside]]
-        first = np.r_[self.first, month[inside]]
-        order = np.unique(np.r_[own, cuts[inside]], return_index=True)[1]
-        parent, first = parent[order], first[order]
-        is_last = np.diff(parent, append=-1) != 0
-        after = np.where(is_last, self.after[parent], np.roll(first, -1))
+        cuts = keys(who, month)
+        distinct = np.flatnonzero(np.r_[True, cuts[1:] != cuts[:-1]])
+        cuts, month = cuts[distinct], month[distinct]
+        passed = np.searchsorted(cuts, keys(self.who, self.first), side="right")
+        pieces = np.searchsorted(cuts, keys(self.who, self.after)) - passed + 1
+        parent, place = expand(passed - 1, pieces)
+        first, last = month[place], np.cumsum(pieces) - 1
+        first[last - pieces + 1] = self.first
+        after = np.roll(first, -1)
+        after[last] = self.after
         return Spells(self.who[parent], first, after)
 
     def cut_everyone(self, months: Ints, step: int) -> "Spells":

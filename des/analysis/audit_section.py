@@ -8,18 +8,25 @@ import pandas as pd
 
 from des.analysis import audit_chances as chances
 from des.analysis.audit_chances import NO_DELAY, Delay
-from des.analysis.audit_exposure import MARKETS, Spells, Turn, at_risk, happenings, may_bear
+from des.analysis.audit_exposure import (
+    BANDS,
+    MARKETS,
+    Spells,
+    Turn,
+    at_risk,
+    band_of,
+    happenings,
+    may_bear,
+)
 from des.analysis.audit_states import ALONE, STATUS, TICKS, States, Track, keys
 from des.analysis.columns import LONG_AGO, NOBODY, Floats, Ints, expand, sorting
+from des.analysis.spells import order_of
 from des.rates.cases import MARITAL_STATUSES, Profile, Value, describe
 from des.rates.table import by_month, to_months
 from des.scenario import yearly
 from des.scenario.schema import Scenario
-from des.scenario.sections import Birth
 from des.scenario.timed import Pregnancy, Timed
 
-BANDS = np.array([0, 1, *range(5, 101, 5)])
-_BAND_BY_MONTH = np.searchsorted(12 * BANDS, np.arange(12 * BANDS[-1] + 1), side="right") - 1
 _UNION_ENDS = ("break_up", "separation", "widowed")
 # What begins a new wait for each event, besides joining the population.
 _STARTS = {
@@ -33,10 +40,6 @@ _STARTS = {
 # Attempts also start afresh after these, if the table has cases.
 _CHANGES = ("pair", "marry", *_UNION_ENDS, "divorce", "delivery", "attribute")
 _STARTS_AT_ONCE = 1000
-
-
-def band_of(age_months: Ints) -> Ints:
-    return _BAND_BY_MONTH.take(age_months, mode="clip")
 
 
 @attrs.frozen
@@ -131,7 +134,9 @@ class SectionAudit:
             spell, place = expand(first, after - first)
             who, month = spells.who[spell], since[spell] + bounds[place]
             # A turn within a step of the annual clock makes that step a spell of its own.
-            spells = spells.cut(np.r_[who, who], np.r_[month, month - self._step + 1], self._step)
+            who, month = np.r_[who, who], np.r_[month, month - self._step + 1]
+            order = order_of(who, month)
+            spells = spells.cut(who[order], month[order], self._step)
         codes = {}
         for variable, turn in turns.items():
             found = [turn.read(track, spells) for track in tracks[variable]]
@@ -284,7 +289,7 @@ class SectionAudit:
     ) -> Floats:
         """Exposure, events and their variance, by band."""
         totals = np.zeros((3, len(BANDS)))
-        clump = babies_at_own_birth(self._period) if self._is_births else 1
+        clump = chances.babies_at_own_birth(self._period) if self._is_births else 1
         for ages, steps, mean in self._trials(profiles, spells, origin, elapsed):
             seen = np.flatnonzero(steps)
             bands, steps, mean = band_of(ages[seen]), steps[seen], mean[seen]
@@ -340,10 +345,3 @@ class SectionAudit:
         for sex, stretch in np.argwhere(stray.any(axis=2)):
             nothing = np.zeros((3, len(BANDS)))
             yield Tally(bool(sex), self._labels[stretch], "", stray[sex, stretch], *nothing)
-
-
-def babies_at_own_birth(period: Scenario) -> float:
-    """The mean size of the delivery in which a baby comes. Twins widen the error by this much."""
-    weights = np.array((period.birth or Birth()).babies)
-    sizes = np.arange(1, len(weights) + 1)
-    return float(weights @ sizes**2 / (weights @ sizes))

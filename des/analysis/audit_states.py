@@ -8,10 +8,20 @@ from functools import cached_property
 
 import attrs
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from des.analysis.columns import LONG_AGO, NEVER, NOBODY, Flags, Ints, Lives, expand, sorting, whole
+from des.analysis.columns import (
+    LONG_AGO,
+    NEVER,
+    NOBODY,
+    Flags,
+    Ints,
+    Lives,
+    Words,
+    expand,
+    sorting,
+    whole,
+)
 from des.analysis.spells import in_order
 from des.rates.cases import MARITAL_STATUSES, Value
 from des.results.run import Run
@@ -112,37 +122,29 @@ class States:
         self.place = {name: place for place, name in enumerate(_ORDER[self.step])}
         self.everyone = np.arange(len(self.lives))
         events = run.arrow["events"]
-        self._kinds, self._kind = _coded(events["event"])
-        details, detail = _coded(events["detail"])
-        self._is_plain = np.array([each == "" for each in details], dtype=bool)[detail]
+        self._kinds = Words(events["event"])
+        self._is_plain = Words(events["detail"]).are("")
         self._who, self._other = (self.lives.rows(events, name) for name in ("person", "other"))
         self._house = whole(events, "house", 0)
         self._tick = self._ticks(whole(events, "month"), whole(events, "cause", 0))
 
-    def _is(self, *kinds: str) -> Flags:
-        found = np.zeros(len(self._kind), dtype=bool)
-        for code, kind in enumerate(self._kinds):
-            if kind in kinds:
-                found |= self._kind == code
-        return found
-
     def _ticks(self, month: Ints, cause: Ints) -> Ints:
         """A row that no timed rule wrote takes the place of the last one that such a rule did."""
-        place = self.place
+        place, kinds = self.place, self._kinds
         named = {**place, **dict.fromkeys(_AGEING, place["ageing"])}
-        at = np.array([named.get(kind, 0) for kind in self._kinds], dtype=np.int64)[self._kind]
-        at[self._is("want_partner") & ~self._is_plain] = place["cohabit"]
-        at[self._is("attribute") & (cause == 0)] = place["ageing"]
-        at[self._is("death", "pregnancy") & ~self._is_plain] = 0
-        at[self._is("death") & (cause != 0)] = 0
+        at = np.array([named.get(kind, 0) for kind in kinds.known], dtype=np.int64)[kinds.places]
+        at[kinds.are("want_partner") & ~self._is_plain] = place["cohabit"]
+        at[kinds.are("attribute") & (cause == 0)] = place["ageing"]
+        at[kinds.are("death", "pregnancy") & ~self._is_plain] = 0
+        at[kinds.are("death") & (cause != 0)] = 0
         ticks: Ints = np.maximum.accumulate(month * TICKS + at)
-        deaths = np.flatnonzero(self._is("death"))
+        deaths = np.flatnonzero(kinds.are("death"))
         ticks[deaths] += ticks[deaths] % TICKS == place["delivery"]
         return np.maximum.accumulate(ticks)
 
     def rows(self, *kinds: str) -> Rows:
         every = Rows(self._who, self._other, self._tick, self._house, self._is_plain)
-        return every.where(self._is(*kinds))
+        return every.where(self._kinds.are(*kinds))
 
     def tick_of(self, who: Ints, month: Ints, *kinds: str) -> Ints:
         """When, in a month that a table gives, an event of these kinds last befell each person.
@@ -272,7 +274,7 @@ class States:
     def attribute(self, name: str) -> tuple[Track, list[Value]]:
         """Places in the list of its values."""
         table = self.run.arrow["attributes"]
-        table = table.filter(pc.equal(table["name"], name))
+        table = table.filter(Words(table["name"]).are(name))
         who, month = self.lives.rows(table, "person"), whole(table, "start")
         texts = table["value"].cast("string").combine_chunks().dictionary_encode()
         codes = np.asarray(texts.indices.to_numpy(), dtype=np.int64)
@@ -297,12 +299,6 @@ class States:
         track, values = self.attribute("marital_status")
         codes = np.array([STATUS[str(value)] for value in values], dtype=np.int64)
         return track.looked_up(codes, STATUS["never_married"])
-
-
-def _coded(words: pa.ChunkedArray) -> tuple[list[str], Ints]:
-    """The words of a column, and each row's place among them."""
-    coded = words.dictionary_encode().combine_chunks()
-    return coded.dictionary.to_pylist(), coded.indices.to_numpy()
 
 
 def _is_first(codes: Ints) -> Flags:

@@ -16,8 +16,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 
 # Months beyond any in a run, which stand for a null end and an unknown start.
-NEVER = 2**30
-LONG_AGO = -NEVER
+NEVER: Final = 2**30
+LONG_AGO: Final = -NEVER
 NOBODY: Final = -1
 # Someone who arrived older than this may have had marriages and children that the run never saw.
 CHILDHOOD_MONTHS = 12 * 12
@@ -26,6 +26,22 @@ _WORTH_COUNTING = 200_000  # rows to sort
 
 def whole(table: pa.Table, name: str, null: int = NEVER) -> Ints:
     return np.asarray(pc.fill_null(table[name], null).to_numpy(), dtype=np.int64)
+
+
+class Words:
+    """A column of a few words, which Arrow would spell out row by row to compare."""
+
+    def __init__(self, column: pa.ChunkedArray) -> None:
+        coded = column.dictionary_encode().combine_chunks()
+        self.known: list[str] = coded.dictionary.to_pylist()
+        self.places: NDArray[np.int32] = coded.indices.to_numpy()  # of each row, in `known`
+
+    def are(self, *words: str) -> Flags:
+        found = np.zeros(len(self.places), dtype=bool)
+        for place, word in enumerate(self.known):
+            if word in words:
+                found |= self.places == place
+        return found
 
 
 def ratio(part: float, total: float) -> float | None:
@@ -128,7 +144,7 @@ class Lives:
     def _seq_of(self, event: str) -> Ints:
         seq = np.full(len(self), NEVER)
         for part in self._run.arrow.parts("events", ("seq", "person", "event")):
-            found = part.filter(pc.equal(part["event"], event))
+            found = part.filter(Words(part["event"]).are(event))
             seq[self.rows(found, "person")] = whole(found, "seq")
         return seq
 

@@ -4,7 +4,7 @@ here, so it avoids classing afresh where it can."""
 from typing import Final
 
 from des.analysis.household_types import SUBCLASSES, classify, subclass_alone
-from des.analysis.ties import Member, Pedigree, Residents
+from des.analysis.ties import Column, Member, Pedigree, Residents
 
 # The kinds of change to a house.
 LEAVES: Final = 0
@@ -19,53 +19,57 @@ _CODES: Final = {label: code for code, label in enumerate(SUBCLASSES, 1)}
 
 
 class _House:
-    """Most changes are the births, deaths and departures of children. In a complex household whose
-    adults' ties settle the class, they leave it standing."""
+    """Its residents and owners, and their class, which is kept until a change may alter it."""
 
     def __init__(self) -> None:
         self.residents = Residents()
         self._shares: dict[int, float] = {}
-        self._code, self._stands = 0, False
+        self._code, self._is_known, self._rests_on_adults = 0, True, False
 
     def arrive(self, member: Member) -> None:
         self.residents.add(member)
-        self._stands = self._stands and self._holds_nothing_together(member)
+        self._is_known = self._is_known and self._can_spare(member)
 
     def leave(self, row: int) -> None:
         member = self.residents.member(row)
-        self._stands = self._stands and self._holds_nothing_together(member)
+        self._is_known = self._is_known and self._can_spare(member)
         self.residents.remove(member)
 
-    def change_ties(self, row: int, month: int, is_own_union: bool) -> None:
-        member = self.residents.member(row)
-        if is_own_union:
-            self.residents.after_own_union(member, month)
-        else:
-            member.after_parents_union(month)
-        self._stands = False
+    def after_own_union(self, row: int, month: int) -> None:
+        self.residents.after_own_union(self.residents.member(row), month)
+        self._is_known = False
+
+    def after_parents_union(self, row: int, month: int) -> None:
+        if self.residents.member(row).after_parents_union(month):
+            self._is_known = False
 
     def gain(self, row: int, share: float) -> None:
         self._shares[row] = share
-        self._stands = self._stands and not self.residents.has(row)
+        self._is_known = self._is_known and not self.residents.has(row)
 
     def lose(self, row: int) -> None:
         del self._shares[row]
-        self._stands = self._stands and not self.residents.has(row)
+        self._is_known = self._is_known and not self.residents.has(row)
 
     def code(self) -> int:
-        if not self.residents.members:
-            self._code, self._stands = 0, False
-        elif not self._stands:
-            subclass = _of_one_family(self.residents.members)
-            if not subclass:
+        if not self._is_known:
+            members, self._rests_on_adults = self.residents.members, False
+            if not members:
+                self._code = 0
+            elif subclass := _of_one_family(members):
+                self._code = _CODES[subclass]
+            else:
                 found = classify(self.residents, self._shares)
-                subclass, self._stands = found.subclass, found.rests_on_adults
-            self._code = _CODES[subclass]
+                self._code, self._rests_on_adults = _CODES[found.subclass], found.rests_on_adults
+            self._is_known = True
         return self._code
 
-    def _holds_nothing_together(self, member: Member) -> bool:
-        """A child of the mother's unit, whose parents are a unit without it, and who is nobody's
-        partner or parent, nor an owner."""
+    def _can_spare(self, member: Member) -> bool:
+        """Most changes are the births, deaths and departures of children. They leave the class of
+        a complex household standing if its adults' ties settle it, the child's parents are a unit
+        without it, and it is nobody's partner or parent, nor an owner."""
+        if not self._rests_on_adults:
+            return False
         if not member.mother_is_here or member.children_here or member.status != "single":
             return False
         mother = self.residents.member(member.mother)
@@ -79,10 +83,10 @@ class _House:
 def classify_each_state(
     pedigree: Pedigree,
     shares: list[float],
-    owners: memoryview,
-    months: memoryview,
-    subjects: memoryview,
-    kinds: bytes,
+    owners: list[int],
+    months: Column,
+    subjects: Column,
+    kinds: Column,
     ends_month: bytes,
     ends_house: bytes,
 ) -> tuple[list[int], list[int]]:
@@ -92,7 +96,7 @@ def classify_each_state(
     codes: list[int] = []
     sizes: list[int] = []
     house = _House()
-    for place in range(len(kinds)):
+    for place in range(len(ends_month)):
         kind, subject = kinds[place], subjects[place]
         if kind == ARRIVES:
             house.arrive(Member(pedigree, subject, months[place]))
@@ -102,8 +106,10 @@ def classify_each_state(
             house.gain(owners[subject], shares[subject])
         elif kind == LOSES:
             house.lose(owners[subject])
-        elif kind != BUILT:
-            house.change_ties(subject, months[place], kind == OWN_UNION)
+        elif kind == OWN_UNION:
+            house.after_own_union(subject, months[place])
+        elif kind == PARENTS_UNION:
+            house.after_parents_union(subject, months[place])
         if ends_month[place]:
             codes.append(house.code())
             sizes.append(len(house.residents.members))

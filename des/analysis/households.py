@@ -2,22 +2,26 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 
 import attrs
 import numpy as np
 
 from des.analysis import household_changes as change
-from des.analysis.columns import NEVER, Ints, Lives, whole
+from des.analysis.columns import NEVER, Ints, Lives, sorting, whole
 from des.analysis.household_types import SUBCLASSES
 from des.analysis.selection import where
 from des.analysis.spells import Spells, in_order, order_of, unbroken
-from des.analysis.ties import Member, Pedigree, Residents
+from des.analysis.ties import Member, Pedigree, Residents, side_by_side
 from des.results.run import Run
 
 VACANT = "vacant"
 # A timeline holds each subclass as its place in this list.
 LABELS = (VACANT, *SUBCLASSES)
 _CLASS_OF_CODE = np.array([0, *(int(label[0]) for label in SUBCLASSES)])
+
+# Each batch of houses has about this many stays, so that its arrays fit the processor's cache.
+_STAYS_AT_ONCE = 20_000
 
 
 @attrs.frozen
@@ -93,26 +97,41 @@ class Households:
 
     @cached_property
     def timeline(self) -> Timeline:
-        house, month, kind, subject = self._changes()
+        held = np.flatnonzero(self.titles.start < self.titles.end)
+        held = held[sorting(self.titles.key[held], self.titles.key[held])]
+        titles = self.titles.take(held)
+        edges = np.unique(np.r_[0, self._stays.key[::_STAYS_AT_ONCE], 2**31]).tolist()
+        batches = [
+            self._batch(first, after, held[titles.rows_of(first, after)])
+            for first, after in pairwise(edges)
+        ]
+        columns = zip(*(attrs.astuple(each, recurse=False) for each in batches), strict=True)
+        return Timeline(*map(np.concatenate, columns))
+
+    def _batch(self, first: int, after: int, held: Ints) -> Timeline:
+        """The timeline of the houses `first <= id < after`, whose titles are in the rows `held`."""
+        standing = self.standing.take(self.standing.rows_of(first, after))
+        stays = self._stays.rows_of(first, after)
+        house, month, kind, subject = self._changes(standing, stays, self.titles.take(held))
         last = np.diff(in_order(house, month), append=-1) != 0
+        months, subjects, kinds = side_by_side(month, subject, kind)
         states = change.classify_each_state(
             self._pedigree,
-            self._shares.tolist(),
-            self.owners.data,
-            month.data,
-            subject.data,
-            kind.astype(np.uint8).tobytes(),
+            self._shares[held].tolist(),
+            self.owners[held].tolist(),
+            months,
+            subjects,
+            kinds,
             ends_month=last.tobytes(),
             ends_house=(np.diff(house, append=-1) != 0).tobytes(),
         )
         code, size = (np.array(each, dtype=np.int64) for each in states)
         house, start = house[last], month[last]
-        spells = self.spells
-        household = np.searchsorted(
-            in_order(spells.key, spells.start), in_order(house, start), side="right"
-        )
-        household = np.where(size > 0, household - 1, -1)
-        ruined = self.standing.end[np.searchsorted(self.standing.key, house)]
+        rows = self.spells.rows_of(first, after)
+        spells = self.spells.take(rows)
+        begun = np.searchsorted(in_order(spells.key, spells.start), in_order(house, start), "right")
+        household = np.where(size > 0, rows.start + begun - 1, -1)
+        ruined = standing.end[np.searchsorted(standing.key, house)]
         is_new = np.any([np.diff(c, prepend=-2) != 0 for c in (house, code, size, household)], 0)
         keep = np.flatnonzero(is_new & (start < ruined))
         house, start, code, size, household = (
@@ -121,17 +140,17 @@ class Households:
         end = np.where(np.diff(house, append=-1) == 0, np.roll(start, -1), ruined[keep])
         return Timeline(house, start, end, code, size, household)
 
-    def _changes(self) -> tuple[Ints, Ints, Ints, Ints]:
-        """The house, month, kind and subject of all that can alter a class, in order."""
-        stays, titles, people = self._stays, self.titles, self._residents
-        held = np.flatnonzero(titles.start < titles.end)
+    def _changes(self, standing: Spells, rows: slice, titles: Spells) -> tuple[Ints, ...]:
+        """The house, month, kind and subject of all that can alter the classes of some houses, in
+        order. `rows` are those of their stays."""
+        stays, people = self._stays.take(rows), self._residents[rows]
         # Those of one month are applied in this order.
         changes: list[tuple[Ints, Ints, int, Ints]] = [
-            (self.standing.key, self.standing.start, change.BUILT, self.standing.key),
+            (standing.key, standing.start, change.BUILT, standing.key),
             (stays.key, stays.end, change.LEAVES, people),
             (stays.key, stays.start, change.ARRIVES, people),
-            (titles.key[held], titles.end[held], change.LOSES, held),
-            (titles.key[held], titles.start[held], change.GAINS, held),
+            (titles.key, titles.end, change.LOSES, np.arange(len(titles.key))),
+            (titles.key, titles.start, change.GAINS, np.arange(len(titles.key))),
         ]
         for kind, whose in (
             (change.OWN_UNION, people),

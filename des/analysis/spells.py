@@ -24,6 +24,13 @@ class Spells:
     start: Ints
     end: Ints
 
+    def take(self, rows: Ints | slice) -> "Spells":
+        return Spells(self.key[rows], self.start[rows], self.end[rows])
+
+    def rows_of(self, first: int, after: int) -> slice:
+        """Where the keys `first <= key < after` are, in spells that are sorted."""
+        return slice(*np.searchsorted(self.key, [first, after]).tolist())
+
     def merged(self, touching: bool) -> "Spells":
         """Sorted, with the spells of one key joined where they overlap, or also where they touch.
         Spells that began and ended in one month were never there at a month's end, and go."""

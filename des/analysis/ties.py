@@ -9,7 +9,7 @@ from typing import Final
 
 import numpy as np
 
-from des.analysis.columns import NOBODY, Flags, Ints, Unions, expand
+from des.analysis.columns import LONG_AGO, NOBODY, Flags, Ints, Unions, expand
 from des.analysis.spells import order_of
 
 # Kin share a great-grandparent or someone nearer, so second cousins are the furthest.
@@ -54,8 +54,30 @@ _CHILD: Final = Tie(2, -1, False)
 _SIBLING: Final = Tie(4, 0, True)
 
 
+class Column:
+    """Whole numbers in four bytes each, which keeps a big run small. Compiled code reads bytes
+    directly, where an array would make it a Python object for each number."""
+
+    def __init__(self, table: bytes, place: int, width: int) -> None:
+        self._table, self._place, self._width = table, place, width
+
+    def __getitem__(self, row: int) -> int:
+        table, at = self._table, 4 * (row * self._width + self._place)
+        low = table[at] + 0x100 * table[at + 1] + 0x10000 * table[at + 2]
+        return low + 0x1000000 * ((table[at + 3] ^ 0x80) - 0x80)
+
+    def take(self, rows: Ints) -> Ints:
+        return np.frombuffer(self._table, "<i4")[self._place :: self._width][rows].astype(np.int64)
+
+
+def side_by_side(*columns: Ints | Flags) -> list[Column]:
+    """Stored row by row, so that one fetch from memory brings all the numbers of a row."""
+    table = np.stack(columns, axis=1, dtype="<i4").tobytes()
+    return [Column(table, place, len(columns)) for place in range(len(columns))]
+
+
 class Pedigree:
-    """Parents and unions, by row. Memory views give plain integers, and keep a big run small."""
+    """Parents and unions, by row."""
 
     def __init__(
         self,
@@ -73,41 +95,41 @@ class Pedigree:
         union, partner = order % max(len(unions.one), 1), np.roll(person, len(unions.one))[order]
         counts = np.bincount(person, minlength=len(born))
         after = np.cumsum(counts)
-        self.male, self.born, self.mother, self.father, self._first, self._after = _side_by_side(
+        self.male, self.born, self.mother, self.father, self._first, self._after = side_by_side(
             male, born, mother, father, after - counts, after
         )
-        self._partner, self._start, self._end, self._by_death = _side_by_side(
+        self._partner, self._start, self._end, self._by_death = side_by_side(
             partner, unions.start[union], unions.end[union], unions.by_death[union]
         )
 
     def union_dates(self, people: Ints, after: Ints, before: Ints) -> tuple[Ints, Ints]:
         """Each month between their `after` and `before` in which a union of one of `people` began
         or ended, after their place."""
-        first, beyond = np.asarray(self._first)[people], np.asarray(self._after)[people]
+        first, beyond = self._first.take(people), self._after.take(people)
         place, union = expand(first, np.where(people == NOBODY, 0, beyond - first))
-        start, end = np.asarray(self._start)[union], np.asarray(self._end)[union]
+        start, end = self._start.take(union), self._end.take(union)
         after, before = after[place], before[place]
         began, ended = (np.flatnonzero((after < m) & (m < before)) for m in (start, end))
         return place[np.r_[began, ended]], np.r_[start[began], end[ended]]
 
     def marital_state(self, person: int, month: int) -> tuple[int, str]:
         """The partner, if any, and "single", "partnered", "widowed" or "parted"."""
-        status = self._stated.get(person, "single")
+        status = ""
         for union in range(self._first[person], self._after[person]):
             if self._start[union] <= month:
                 if month < self._end[union]:
                     return self._partner[union], "partnered"
                 status = "widowed" if self._by_death[union] else "parted"
-        return NOBODY, status
+        return NOBODY, status or self._stated.get(person, "single")
 
-    def partners(self, person: int, month: int, since: int | None = None) -> list[int]:
+    def partners(self, person: int, month: int, since: int = LONG_AGO) -> list[int]:
         """Present partners and those parted by a death, from `since` on. A break-up ends a tie."""
         return [
             self._partner[union]
             for union in range(self._first[person], self._after[person])
             if self._start[union] <= month
             and (month < self._end[union] or self._by_death[union])
-            and (since is None or since <= self._end[union])
+            and since <= self._end[union]
         ]
 
     def add_forebears(
@@ -116,14 +138,6 @@ class Pedigree:
         if person != NOBODY and _add_forebear(person, distance, found) and generations:
             self.add_forebears(self.mother[person], distance + 2, generations - 1, found)
             self.add_forebears(self.father[person], distance + 2, generations - 1, found)
-
-
-def _side_by_side(*columns: Ints | Flags) -> list[memoryview]:
-    """Stored row by row, so that one fetch from memory brings all the numbers of a row."""
-    table = np.empty((len(columns[0]), len(columns)), dtype=np.int32)
-    for place, column in enumerate(columns):
-        table[:, place] = column
-    return [column.data for column in table.T]
 
 
 def _add_forebear(row: int, distance: int, found: list[Forebear]) -> bool:
@@ -153,9 +167,9 @@ class Member:
         self._pedigree, self._month = pedigree, month
         self.row = row
         self.male = bool(pedigree.male[row])
-        self.born: int = pedigree.born[row]
-        self.mother: int = pedigree.mother[row]
-        self.father: int = pedigree.father[row]
+        self.born = pedigree.born[row]
+        self.mother = pedigree.mother[row]
+        self.father = pedigree.father[row]
         self.partner, self.status = pedigree.marital_state(row, month)
         self._step_parents: list[int] | None = None
         self._forebears: list[Forebear] | None = None
@@ -163,12 +177,17 @@ class Member:
         self.mother_is_here = self.father_is_here = self.partner_is_here = False
         self.children_here = 0
 
-    def after_parents_union(self, month: int) -> None:
-        """Catch up with a month in which a parent's union began or ended."""
-        self._month, self._step_parents, self._forebears = month, None, None
+    def after_parents_union(self, month: int) -> bool:
+        """Catch up with a month in which a parent's union began or ended. True if that alters ties
+        which have been asked for."""
+        known, self._month, self._step_parents = self._step_parents, month, None
+        if known is None or known == self.step_parents():
+            return False
+        self._forebears = None
+        return True
 
     def after_own_union(self, month: int) -> None:
-        self.after_parents_union(month)
+        self._month, self._forebears = month, None
         self.partner, self.status = self._pedigree.marital_state(self.row, month)
 
     def is_senior_to(self, other: "Member") -> bool:
@@ -187,7 +206,7 @@ class Member:
                 partner
                 for parent in (self.father, self.mother)
                 if parent != NOBODY
-                for partner in self._pedigree.partners(parent, self._month, since=self.born)
+                for partner in self._pedigree.partners(parent, self._month, self.born)
                 if partner != self.father and partner != self.mother
             ]
         return self._step_parents

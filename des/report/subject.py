@@ -21,6 +21,7 @@ class Subject(Measures):
         self.burn_in_years = 0 if self.ended_in_burn_in else run.scenario.burn_in_years
         super().__init__(run, self.burn_in_years)
         self.run = run
+        run.arrow["events"]  # read whole now, as the audit must, or each section reads it again
         self.chosen_houses = houses
         self.first_year = run.scenario.first_year
         self.whole_run = Window.of(run, 0)

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from des.analysis.columns import Ints, whole
+from des.analysis.columns import Ints, Words, whole
 from des.analysis.spells import Spells
 from des.report import style
 from des.report.explorer import explorer
@@ -39,7 +38,7 @@ def section(subject: Subject) -> Iterator[Part]:
 
 
 def _is_inheritance(events: pa.Table) -> pa.Array:
-    return pc.is_in(events["event"], pa.array(["inherit"]))
+    return pa.array(Words(events["event"]).are("inherit"))
 
 
 def _chart(subject: Subject, houses: Ints, passed: Ints, place: int) -> Chart:
