@@ -87,6 +87,8 @@ class HouseHistories:
 
     def _generations(self, owners: set[int]) -> int:
         """The longest line of descent among them. A generation that was skipped counts."""
+        if len(owners) < 2:
+            return len(owners)
         mother, father, born = self._lives.mother.data, self._lives.father.data, self._lives.born
         depths: dict[int, int] = {}
         for owner in sorted(owners, key=born.data.__getitem__):

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from typing import Final
 
 import numpy as np
+from numpy.typing import NDArray
 
 from des.analysis.columns import LONG_AGO, NOBODY, Flags, Ints, Unions, expand
-from des.analysis.spells import order_of
 
 # Kin share a great-grandparent or someone nearer, so second cousins are the furthest.
 GENERATIONS_UP: Final = 3
@@ -72,8 +72,23 @@ class Column:
 
 def side_by_side(*columns: Ints | Flags) -> list[Column]:
     """Stored row by row, so that one fetch from memory brings all the numbers of a row."""
-    table = np.stack(columns, axis=1, dtype="<i4").tobytes()
-    return [Column(table, place, len(columns)) for place in range(len(columns))]
+    return _columns_of(np.stack(columns, axis=1, dtype="<i4"))
+
+
+def _columns_of(table: NDArray[np.int32]) -> list[Column]:
+    packed, width = table.tobytes(), table.shape[1]
+    return [Column(packed, place, width) for place in range(width)]
+
+
+def _by_person(unions: Unions) -> NDArray[np.int32]:
+    """The partner, start, end and `by_death` of each person's unions, in order of their ends.
+    It is filled a column at a time, as the summary of a big run has little memory to spare."""
+    order = np.lexsort((np.tile(unions.end, 2), np.r_[unions.one, unions.other]))
+    table = np.empty((len(order), 4), dtype="<i4")
+    table[:, 0] = np.concatenate([unions.other, unions.one], dtype=np.int32)[order]
+    for place, column in enumerate((unions.start, unions.end, unions.by_death), 1):
+        table[:, place] = column.take(order, mode="wrap")
+    return table
 
 
 class Pedigree:
@@ -90,16 +105,11 @@ class Pedigree:
     ) -> None:
         """`stated` is the marital status that people came with, which holds until a union."""
         self._stated = {row: STATUSES.get(said, "single") for row, said in (stated or {}).items()}
-        person = np.concatenate([unions.one, unions.other])
-        order = order_of(person, np.tile(unions.end, 2))
-        union, partner = order % max(len(unions.one), 1), np.roll(person, len(unions.one))[order]
-        counts = np.bincount(person, minlength=len(born))
+        self._partner, self._start, self._end, self._by_death = _columns_of(_by_person(unions))
+        counts = np.bincount(np.r_[unions.one, unions.other], minlength=len(born))
         after = np.cumsum(counts)
         self.male, self.born, self.mother, self.father, self._first, self._after = side_by_side(
             male, born, mother, father, after - counts, after
-        )
-        self._partner, self._start, self._end, self._by_death = side_by_side(
-            partner, unions.start[union], unions.end[union], unions.by_death[union]
         )
 
     def union_dates(self, people: Ints, after: Ints, before: Ints) -> tuple[Ints, Ints]:
