@@ -16,19 +16,23 @@ from des.world import records, remainder, restoring
 from des.world.person import Value
 from des.world.world import World
 
-_SPOOLED_BYTES = 2_000_000
+_SPOOLED_NUMBERS = 500_000
 
 
 class Recording:
     """`extras` are the rows of the tables that only some runs have."""
 
     def __init__(
-        self, world: World, clock: Clock, extras: dict[str, list[dict[str, Value | None]]]
+        self,
+        world: World,
+        clock: Clock,
+        extras: dict[str, list[dict[str, Value | None]]],
+        first_year: int,
     ) -> None:
         self._world = world
         self._clock = clock
         self._extras = extras
-        self._yearbook = records.Yearbook(world)
+        self._yearbook = records.Yearbook(world, first_year)
         self._events = Spool(tables.SCHEMAS["events"])
         self._attributes = Spool(tables.SCHEMAS["attributes"])
         self._counts: Counter[str] = Counter()
@@ -52,15 +56,21 @@ class Recording:
     def finish(
         self, scenario: Scenario, seed: int, cut_short: str | None, own_code: list[str]
     ) -> Run:
+        world = self._world
         self._spool()
-        arrow: dict[str, Source] = {"events": self._events.finish()}
-        for name, columns in records.tables(self._world):
-            arrow[name] = tables.from_columns(name, columns)
         self._spool_attributes()
-        arrow["attributes"] = self._attributes.finish()
-        arrow["residences"] = tables.from_residences(self._world.stock.residences)
-        arrow["yearly"] = tables.from_columns("yearly", self._yearbook.columns())
-        arrow = {name: arrow[name] for name in tables.SCHEMAS}
+        people = tables.from_packed("people", ((p.rows, p.words) for p in records.people(world)))
+        unions = tables.from_packed("unions", ((p.rows, p.words) for p in records.unions(world)))
+        arrow: dict[str, Source] = {
+            "events": self._events.finish(),
+            "people": tables.with_attributes(people, records.attributes(world)),
+            "unions": unions,
+            "attributes": self._attributes.finish(),
+            "houses": tables.from_columns("houses", records.houses(world)),
+            "residences": tables.from_residences(world.stock.residences),
+            "ownerships": tables.from_columns("ownerships", records.ownerships(world)),
+            "yearly": tables.from_columns("yearly", self._yearbook.columns()),
+        }
         for name, rows in sorted(self._extras.items()):
             if rows:
                 arrow[name] = tables.from_rows(name, rows)
@@ -76,8 +86,12 @@ class Recording:
             own_code=own_code,
             implied_multipliers=alignment.implied_multipliers(self._extras.get("targets", [])),
         )
-        stores = chain(remainder.stores(self._world), self._clock.memory())
-        return Run(record, arrow, tables.from_stores(stores))
+        stores = chain(remainder.stores(world), self._clock.memory())
+        return Run(
+            record,
+            arrow,
+            tables.from_stores(stores, remainder.people(world), remainder.PERSON_STORES),
+        )
 
     def missed_targets(self) -> list[str]:
         return list(alignment.misses(self._extras.get("targets", [])))
@@ -85,15 +99,14 @@ class Recording:
     def _close_month(self) -> None:
         if self._clock.now % 12 == 11:
             self._yearbook.close_year()
-        if len(self._clock.trace.rows) > _SPOOLED_BYTES:
+        if len(self._clock.trace.rows) > _SPOOLED_NUMBERS:
             self._spool()
         if self._world.attributes.is_long():
             self._spool_attributes()
 
     def _spool_attributes(self) -> None:
         log = self._world.attributes
-        rows, log.rows = log.rows, bytearray()
-        self._attributes.add(tables.from_attributes(rows, log.values()))
+        self._attributes.add(tables.from_attributes(log.take_rows(), log.values()))
 
     def _spool(self) -> None:
         trace = self._clock.trace

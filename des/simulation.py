@@ -122,7 +122,7 @@ class Simulation(Seams):
         world, clock = self._engine.world, self._engine.clock
         if check:
             clock.at_month_end.append(lambda: invariants.check(world, clock.now))
-        self._recording = Recording(world, clock, self._engine.tables)
+        self._recording = Recording(world, clock, self._engine.tables, scenario.first_year)
 
     def _start_processes(self) -> None:
         model.start_processes(self._engine)
@@ -132,7 +132,7 @@ class Simulation(Seams):
     def _goes_on(self) -> bool:
         if self.month == 0 or self.month % 12:
             return True
-        living = len(self._engine.world.living)
+        living = self._engine.world.population
         if living > self._limit:
             self.stop(
                 f"the population reached {living:,}, over the limit of {self._limit:,}. To allow "

@@ -1,5 +1,7 @@
 """The names that a run uses for its events, counters and tables."""
 
+from typing import Final
+
 # Recorded through the seams, so a user's own process may record them too.
 OPEN_EVENTS = ("infection", "recovery", "immune", "immunity_lost", "discontent")
 
@@ -68,3 +70,6 @@ COUNTED_EVENTS = {
     "deaths": "death",
     "widowings": "widowed",
 }
+
+# In packed rows of whole numbers, this stands for a null.
+MISSING: Final = -(2**31)

@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from typing import Final
 
+from librt.vecs import vec
+from mypy_extensions import i64
+
 from des.kernel.clock import Clock
 from des.kernel.ledger import Ledger
 from des.kernel.streams import Streams
@@ -99,7 +102,15 @@ class Engine:
 
     def _make_personal(self, made: Transition) -> None:
         self._personal.append(made.pending)
-        made.look_ahead = self.world.people.fetch
+        made.look_ahead = self._fetch_due if isinstance(made, Calendar) else self._fetch_at_risk
+
+    def _fetch_due(self, subjects: vec[i64]) -> None:
+        self.world.people.fetch(subjects, with_partners=True)
+        for pending in self._personal:
+            pending.fetch(subjects)
+
+    def _fetch_at_risk(self, subjects: vec[i64]) -> None:
+        self.world.people.fetch(subjects, with_partners=False)
 
     def _greet(self, event: Event) -> None:
         person = self.world.people[event.person]

@@ -2,7 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
+from itertools import accumulate
 from typing import Final
+
+from librt.vecs import append, pop, vec
+from mypy_extensions import i64
 
 from des.kernel.streams import weighted
 from des.rates.table import by_month
@@ -24,7 +28,7 @@ class Market(ABC):
         self.people = engine.world.people
         self.pools = engine.world.seekers
         self.draw = engine.streams.uniform("pair")
-        self.chances = [float(chance) for chance in by_month(settings.gap_years, settings.chance)]
+        self.chances = vec[float](by_month(settings.gap_years, settings.chance))
         self._bar = Bar(KIN_TIES[tie] for tie in settings.barred)
         self._preferred_months = round(12 * settings.preferred_gap_years)
         # Where the table ends in zeros, those further apart in age need not be met at all.
@@ -89,7 +93,8 @@ class Search(Market):
 class Stochastic(Market):
     """Takes a sample of the acceptable candidates, and chooses one in proportion to their score.
 
-    A sample of one is a uniform choice.
+    Kin who are barred give up their place in the sample when chosen, so that only one family tree
+    is read for most couples. A sample of one is a uniform choice.
     """
 
     def __init__(self, engine: Engine, settings: Pair, sample_size: int) -> None:
@@ -101,24 +106,27 @@ class Stochastic(Market):
         pool, ideal = self.pools[counterpart(seeker.pool)], self.ideal_birth(seeker)
         first, count = self.within_reach(pool, ideal)
         swapped: dict[int, int] = {}  # a shuffle of the places, made only as far as it is read
-        sample: list[Person] = []
-        totals: list[float] = []
-        total = 0.0
-        for met in range(count):
-            pick = met + int(self.draw() * (count - met))
-            key = pool.at(first + swapped.get(pick, pick))
-            swapped[pick] = swapped.get(met, met)
-            miss = abs((key >> ID_BITS) - ideal)
-            candidate = self.allowed(seeker, key) if self.chance(miss) else None
+        sample, scores, met = vec[i64](), vec[float](), 0
+        while True:
+            while met < count and len(sample) < self._sample_size:
+                pick = met + int(self.draw() * (count - met))
+                key = pool.at(first + swapped.get(pick, pick))
+                swapped[pick] = swapped.get(met, met)
+                met += 1
+                miss = abs((key >> ID_BITS) - ideal)
+                if self.chance(miss) and key & ID_MASK != seeker.id:
+                    sample = append(sample, key)
+                    scores = append(
+                        scores, self.chance(miss) * math.exp(-miss / self._spread_months)
+                    )
+            if not len(sample):
+                return None
+            chosen = weighted(list(accumulate(scores)), self.draw) if len(sample) > 1 else 0
+            candidate = self.allowed(seeker, sample[chosen])
             if candidate is not None:
-                total += self.chance(miss) * math.exp(-miss / self._spread_months)
-                sample.append(candidate)
-                totals.append(total)
-                if len(sample) == self._sample_size:
-                    break
-        if len(sample) < 2:
-            return sample[0] if sample else None
-        return sample[weighted(totals, self.draw)]
+                return candidate
+            sample, _ = pop(sample, chosen)
+            scores, _score = pop(scores, chosen)
 
 
 class Closest(Market):

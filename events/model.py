@@ -97,7 +97,7 @@ def _begin_period(engine: Engine, scenario: Scenario) -> None:
     engine.clock.drop_unclaimed()
     for sections, visit in engine.after_change:
         if changed.intersection(sections):
-            for person in list(engine.world.living.values()):
+            for person in list(engine.world.living()):
                 visit(person)
     for adjust in engine.adjustments:
         adjust(before)

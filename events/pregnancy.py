@@ -3,51 +3,20 @@
 import math
 
 from des.kernel.trace import Event
-from des.rates.cases import Profile, Value
-from des.rates.fertility import BirthRates, monthly_deliveries
-from des.rates.waits import Attempts, Wait, hazard_of, uniform_months
+from des.rates.waits import Attempts, hazard_of, uniform_months
 from des.scenario.periods import periods
 from des.scenario.sections import Birth as BirthSettings
 from des.scenario.timed import Pregnancy as Settings
-from des.scenario.yearly import ByYear
-from des.world.person import Person
+from des.scenario.yearly import ByYear, of_year
+from des.world.person import LONG_AGO, Person
 from des.world.states import NOT_PREGNANT
 
 from .birth import Birth
-from .chances import ByTable, Chances, Since
+from .birth_rates import ByBirthRates
+from .chances import ByTable, Chances
 from .engine import Engine
 from .risk import UNION_ENDS, Risk
 from .targets import Targets
-
-
-class ByBirthRates(ByTable):
-    """A table of births per woman-year, turned into chances of conceiving."""
-
-    def __init__(self, engine: Engine, settings: Settings, year: int, since: Since) -> None:
-        super().__init__("pregnancy", settings, year, since)
-        self._settings = settings
-        self._birth = engine.scenario.birth or BirthSettings()
-        self._is_annual = engine.clock.step_months > 1
-        self._deliveries: dict[tuple[Value | None, ...], list[float]] = {}
-
-    def make_wait(self, profile: Profile) -> Wait:
-        settings, parity = self._settings, int(profile.get("parity", 0))
-        rates = BirthRates(settings.tables_by_parity(profile), self._birth.babies)
-        if self._is_annual:
-            return rates.yearly(parity)
-        return rates.conceptions(settings.gestation_months, settings.rest_months, parity)
-
-    def deliveries(self, woman: Person, month: int) -> list[float]:
-        """The table's deliveries by month of age, for a woman like this."""
-        key = self.key(woman, month)
-        if key not in self._deliveries:
-            table = self._settings.table_for(self.profile(woman, month))
-            self._deliveries[key] = monthly_deliveries(table, self._birth.babies_per_delivery)
-        return self._deliveries[key]
-
-
-def _at(by_age: list[float], age: int) -> float:
-    return by_age[min(age, len(by_age) - 1)] if age >= 0 else 0.0
 
 
 class Conception(Risk):
@@ -60,6 +29,7 @@ class Conception(Risk):
         self._rest_months = settings.rest_months
         self._is_annual = engine.clock.step_months > 1
         self._gestation = engine.scenario.gestation_months
+        self._spare = self._gestation - settings.gestation_months
         self._babies = (engine.scenario.birth or BirthSettings()).babies_per_delivery
         self._rest_draw = engine.streams.uniform("rest after delivery")
         engine.trace.subscribe("delivery", self._rest)
@@ -129,7 +99,7 @@ class Conception(Risk):
             woman.resting_until = youngest + uniform_months(self._rest_months, self._rest_draw)
         left, deliveries = self._rest_draw(), rates.deliveries(woman, now)
         for due in range(now + self._gestation - 1, first_due - 1, -1):
-            left -= _at(deliveries, due - woman.born)
+            left -= deliveries.at(due - woman.born)
             if left < 0:
                 if due < now:
                     woman.resting_until = due + uniform_months(self._rest_months, self._rest_draw)
@@ -147,18 +117,17 @@ class Conception(Risk):
             self._births.deliveries.book(woman.id, now)
 
     def _has_target(self, year: int) -> bool:
-        return any(entry.year <= year <= entry.last_year for entry in self.section.targets)
+        return of_year(self.section.targets, year) is not None
 
     def _start_afresh(self, pair: Event) -> None:
-        self.people[pair.person].unions[-1].wife.resting_until = -1
+        self.people[pair.person].unions[-1].wife.resting_until = LONG_AGO
 
     def _rest(self, delivery: Event) -> None:
         rest = uniform_months(self._rest_months, self._rest_draw)
         # On the annual clock a table of births already allows for the time between them, and the
         # months by which a pregnancy was rounded up count towards the rest.
         if not (self._is_annual and self._is_rate):
-            spare = self._gestation - self._settings.gestation_months
-            self.people[delivery.person].resting_until = max(delivery.month + rest - spare, 0)
+            self.people[delivery.person].resting_until = max(delivery.month + rest - self._spare, 0)
 
     def happen(self, person: Person) -> None:
         self._conceive(person, "")
@@ -190,10 +159,7 @@ class Conception(Risk):
         conceived = self.clock.now - self._gestation
         if not self.applies(person) or conceived < person.born:
             return 0.0
-        if (
-            person.resting_until != -1
-            and person.resting_until > conceived + self.clock.step_months - 1
-        ):
+        if person.resting_until > conceived + self.clock.step_months - 1:
             return 0.0
         return self.this_year().chance(person, conceived, self.clock.step_months)
 
@@ -204,7 +170,7 @@ class Conception(Risk):
         if person.male or not self._wants_child(person):
             return 0.0
         deliveries, age = rates.deliveries(person, now), now - person.born
-        return math.fsum(_at(deliveries, age + month) for month in range(self.clock.step_months))
+        return math.fsum(deliveries.at(age + month) for month in range(self.clock.step_months))
 
     def expected(self, hazard: float) -> float:
         return self._babies * (hazard if self._is_rate else super().expected(hazard))

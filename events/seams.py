@@ -63,12 +63,12 @@ class Seams:
 
     @property
     def living(self) -> list[Person]:
-        return list(self._engine.world.living.values())
+        return list(self._engine.world.living())
 
     @property
     def population(self) -> int:
         """How many are living, without the cost of listing them."""
-        return len(self._engine.world.living)
+        return self._engine.world.population
 
     @property
     def houses(self) -> Mapping[int, House]:

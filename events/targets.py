@@ -101,7 +101,7 @@ class Targets:
         clock, rule = self._engine.clock, self._rule
         steps, done = 12 // clock.step_months, clock.now % 12 // clock.step_months + 1
         queues: dict[_Cell, list[tuple[float, int]]] = {c: [] for row in self._cells for c in row}
-        for person in self._engine.world.living.values():
+        for person in self._engine.world.living():
             cell = self._cell_of(person)
             if cell is not None:
                 weight = rule.weight(person)

@@ -118,7 +118,7 @@ class Settlement:
 
     def rules(self, event, person=None):
         """The `detail` of each such event so far."""
-        rows = from_trace(bytes(self._trace.rows), COLUMNS, list(self._trace.words)).to_pylist()
+        rows = from_trace(self._trace.rows, COLUMNS, list(self._trace.words)).to_pylist()
         return [
             row["detail"]
             for row in rows

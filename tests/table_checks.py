@@ -107,7 +107,7 @@ def assert_accounts_balance(run, people):
     residences, years = rows(run, "residences"), rows(run, "yearly")
     assert len(years) == run.months // 12
     for year in years[:: max(1, len(years) // 6)] + years[-1:]:
-        month = 12 * year["year"] + 11
+        month = 12 * (year["year"] - run.scenario.first_year) + 11
         living = [p for p in people.values() if p["entered"] <= month < gone(p)]
         housed = open_at(residences, month)
         assert year["population"] == len(living)

@@ -30,7 +30,7 @@ def test_the_village_holds_the_invariants(village):
 
 
 def _paired(world):
-    return next(person for person in world.living.values() if person.partner and person.house)
+    return next(person for person in world.living() if person.partner and person.house)
 
 
 def _home(world):
@@ -50,7 +50,7 @@ def _dead(world):
         (lambda w: setattr(_paired(w), "partner", _dead(w)), "dead partner"),
         (lambda w: _home(w).residents.append(_paired(w)), "two homes"),
         (lambda w: setattr(w, "births", w.births + 1), "the accounts give"),
-        (lambda w: w.seekers[0].add(_paired(w)), "pool of seekers"),
+        (lambda w: w.seekers[0].enter(_paired(w)), "pool of seekers"),
     ],
 )
 def test_the_check_can_fail(spoil, message):

@@ -1,3 +1,6 @@
+from bisect import bisect_left, insort
+from random import Random
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -5,6 +8,7 @@ from hypothesis import strategies as st
 import des
 from des.kernel.clock import Clock
 from des.kernel.ledger import LAST_MONTH, NO_MONTH, Ledger
+from des.kernel.ranks import Ranks
 from des.kernel.streams import Streams
 from des.kernel.trace import Trace
 from des.kernel.transitions import Calendar
@@ -74,6 +78,28 @@ def test_a_ledger_behaves_as_a_dict(changes):
             plain[subject] = month
         assert (ledger.count, ledger.subjects()) == (len(plain), sorted(plain))
     assert ledger.to_dict() == plain
+
+
+@pytest.mark.parametrize("numbers", [5, 300, 5000])
+def test_ranks_behave_as_a_sorted_list_while_they_grow_and_empty(numbers):
+    random, ranks, plain = Random(1), Ranks(), []
+    waiting = [n * 2**32 + 7 for n in range(-numbers, numbers)]
+    random.shuffle(waiting)
+    while waiting or plain:
+        if waiting and (not plain or random.random() < 0.7):
+            ranks.add(waiting[-1])
+            insort(plain, waiting.pop())
+        else:
+            ranks.remove(plain.pop(random.randrange(len(plain))))
+        probe = random.randint(-numbers - 1, numbers) * 2**32 + random.choice([6, 7, 8])
+        assert (ranks.count, ranks.first_from(probe)) == (len(plain), bisect_left(plain, probe))
+        if plain:
+            place = random.randrange(len(plain))
+            assert ranks.at(place) == plain[place]
+        if random.random() < 0.02:
+            assert ranks.in_order() == plain
+            with pytest.raises(KeyError):
+                ranks.remove(probe + 3)
 
 
 def test_the_annual_clock_asks_for_a_chance_once_a_year():

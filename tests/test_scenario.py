@@ -146,6 +146,11 @@ def test_an_extends_loop_is_named(write):
         ({"want_partner": {"kind": "per_year", "value": 0.1}}, "from age 0"),
         ({"death": {"kind": "rate", "ages": [5], "value": 0.1}}, "nobody younger"),
         ({"death.max_age": 80}, "die in the first month"),
+        ({"start_year": 2011, "break_up.from_year": 5}, "5 is read as a calendar year"),
+        (
+            {"start_year": 2011, "change": [{"from_year": 10, "death": {"multiplier": 2}}]},
+            "holds from the start",
+        ),
     ],
 )
 def test_doubtful_settings_are_warned_of(changes, words):

@@ -21,7 +21,8 @@ from des.analysis.audit_exposure import (
 from des.analysis.audit_states import ALONE, STATUS, TICKS, States, Track, keys
 from des.analysis.columns import LONG_AGO, NOBODY, Floats, Ints, expand, sorting
 from des.analysis.spells import order_of
-from des.rates.cases import MARITAL_STATUSES, Profile, Value, describe
+from des.files.cells import MARITAL_STATUSES
+from des.rates.cases import Profile, Value, describe
 from des.rates.table import by_month, to_months
 from des.scenario import yearly
 from des.scenario.schema import Scenario

@@ -23,7 +23,8 @@ from des.analysis.columns import (
     whole,
 )
 from des.analysis.spells import in_order
-from des.rates.cases import MARITAL_STATUSES, Value
+from des.files.cells import MARITAL_STATUSES
+from des.rates.cases import Value
 from des.results.run import Run
 
 TICKS = 32  # in a month

@@ -10,7 +10,7 @@ import numpy as np
 from des.analysis.columns import LONG_AGO, NEVER, NOBODY, Unions
 from des.analysis.household_types import INDETERMINATE, classify, head_of
 from des.analysis.households import Households
-from des.analysis.selection import years_in
+from des.analysis.selection import year_of_run
 from des.analysis.sentences import count
 from des.analysis.ties import STATUSES, Member, Pedigree, Residents
 from des.errors import InputError, InputWarning
@@ -48,17 +48,8 @@ def census_of_run(run: Run, households: Households, year: int | None, key: str) 
     """At the end of `year`, by default the last. `key` is the caller's name for that argument."""
     if run.scenario.houses is None:
         raise InputError("this run has no households, as its scenario has no [houses] section.")
-    first = run.scenario.first_year
-    last = first + run.months // 12 - 1
-    if year is None:
-        year = last
-    is_whole = isinstance(year, int | np.integer) and not isinstance(year, bool)
-    if not is_whole or not 0 <= years_in(run, int(year)) <= last - first:
-        raise InputError(
-            f"{key}: found {year!r}, expected a year of this run, from {first} to {last}."
-        )
     entries = []
-    for house, residents, shares in households.at(12 * years_in(run, int(year)) + 11):
+    for house, residents, shares in households.at(12 * year_of_run(run, year, key) + 11):
         found = classify(residents, shares)
         head = int(households.lives.id[head_of(residents, shares).row])
         flags = len(found.unrelated_rows), int(found.has_unmarried_parent)

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import attrs
 
 from des.analysis import kin_terms
-from des.analysis.selection import only
+from des.analysis.selection import only, year_of_run
 from des.errors import InputError
 from des.files.atomic import new_file
 from des.results.genealogy import Genealogy, Life, Partnership
@@ -70,7 +70,7 @@ def relatives(run: Run, person: int, year: int | None = None, degree: int = 6) -
         only(run, "people", "id", person, "person")
     if _whole("degree", degree) < 1:
         raise InputError(f"degree: found {degree}, expected 1 or more.")
-    ego, month = tree.people[person], _last_month(run, year)
+    ego, month = tree.people[person], 12 * year_of_run(run, year, "year") + 11
     if ego.born > month:
         raise InputError(f"person {person} was born in year {ego.born // 12}, after year {year}.")
 
@@ -127,15 +127,6 @@ def _whole(name: str, value: object) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{name}: found {value!r}, expected a whole number.")
     return int(value)
-
-
-def _last_month(run: Run, year: int | None) -> int:
-    if year is None:
-        return run.months - 1
-    if not 0 <= _whole("year", year) < run.months // 12:
-        last = run.months // 12 - 1
-        raise InputError(f"year: found {year}, expected a year of this run, from 0 to {last}.")
-    return 12 * year + 11
 
 
 def _row(kin: Life, name: str, path: _Path | None, month: int) -> tuple[object, ...]:

@@ -51,6 +51,12 @@ class Measures:
             )
         return window
 
+    @property
+    def _years(self) -> range:
+        """Those measured, by the scenario's calendar."""
+        first, years = self._run.scenario.first_year, self._window.years
+        return range(first + years.start, first + years.stop)
+
     @cached_property
     def _lives(self) -> Lives:
         return Lives(self._run)
@@ -163,7 +169,7 @@ class Measures:
             spells = timeline.start[rows], timeline.end[rows]
             counts[0, :, place] = window.at_year_ends(*spells)
             counts[1, :, place] = window.at_year_ends(*spells, timeline.size[rows])
-        index = pd.MultiIndex.from_product([window.years, [*labels.values()]], names=["year", name])
+        index = pd.MultiIndex.from_product([self._years, [*labels.values()]], names=["year", name])
         frame = pd.DataFrame({"households": counts[0].ravel(), "people": counts[1].ravel()}, index)
         shares = frame / frame.groupby("year").transform("sum")
         return frame.join(shares.add_prefix("share_of_")).reset_index()
@@ -190,7 +196,7 @@ class Measures:
     def households_by_year(self) -> pd.DataFrame:
         """Houses, households, their mean size and the shares complex and vacant, by year."""
         yearly = self._run.arrow["yearly"].slice(self._window.years.start)
-        frame = pd.DataFrame({"year": self._window.years, "houses": whole(yearly, "houses")})
+        frame = pd.DataFrame({"year": self._years, "houses": whole(yearly, "houses")})
         frame["households"] = whole(yearly, "occupied")
         frame["people"] = whole(yearly, "population") - whole(yearly, "unhoused")
         timeline = self._households.timeline

@@ -62,13 +62,6 @@ def year_of_run(run: Run, year: object, key: str) -> int:
     return int(year) - first
 
 
-def years_in(run: Run, year: int) -> int:
-    """Years from the start, for a calendar year. A run with `start_year` also takes a count from 0,
-    where that is no year of its calendar."""
-    start, length = run.scenario.first_year, run.months // 12
-    return year if 0 <= year < length and not start <= year < start + length else year - start
-
-
 def select_events(
     run: Run,
     person: int | None = None,

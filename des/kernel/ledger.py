@@ -1,69 +1,79 @@
 """What is pending for each subject of one transition: a month, or that none has been drawn."""
 
-from itertools import compress
 from typing import Final
+
+from librt.vecs import extend, vec
+from mypy_extensions import i32, i64
 
 NOT_PENDING: Final = -2
 NO_MONTH: Final = -1
 LAST_MONTH: Final = 200_000  # beyond the longest run
 # An id this far past twice the last is taken to be sparse, as a user's own ids can be.
-SPARSE_BEYOND: Final = 1_000_000
+_SPARSE_BEYOND: Final = 1_000_000
+
+
+def room_for(number: int, size: int) -> int:
+    """The places to add to a vector of `size` to hold `number`, or 0 if it lies too far out."""
+    return 0 if number > 2 * size + _SPARSE_BEYOND else number + number // 4 + 64 - size
 
 
 class Ledger:
-    """A dict from subjects to months, held as three bytes a subject. With many people a real dict
-    misses the processor's cache three times a look-up, which was a third of a run's time; and of
-    Python's compact containers, a bytearray is the one that compiles to plain reads."""
+    """A dict from subjects to months, held as a vector. With many people a real dict misses the
+    processor's cache three times a look-up, which would be a third of a run's time."""
 
     def __init__(self) -> None:
         self.count = 0
-        self._dense = bytearray()  # the month less NOT_PENDING, under a top bit that says present
-        self._size = 0
+        self._dense = vec[i32]()
         self._lowest = 0  # no subject is below this
         self._sparse: dict[int, int] = {}
 
     def has(self, subject: int) -> bool:
-        if subject < self._size:
-            return self._dense[3 * subject] != 0
-        return self.count > 0 and subject in self._sparse
+        return self.get(subject) != NOT_PENDING
 
     def get(self, subject: int) -> int:
-        if subject >= self._size:
-            return self._sparse.get(subject, NOT_PENDING)
-        dense, at = self._dense, 3 * subject
-        if dense[at] == 0:
-            return NOT_PENDING
-        return ((dense[at] & 127) << 16 | dense[at + 1] << 8 | dense[at + 2]) + NOT_PENDING
+        if subject < len(self._dense):
+            return self._dense[subject]
+        return self._sparse.get(subject, NOT_PENDING) if self._sparse else NOT_PENDING
 
     def put(self, subject: int, month: int) -> None:
         if not self.has(subject):
             self.count += 1
-        if subject >= self._size:
-            if self._sparse or subject > 2 * self._size + SPARSE_BEYOND:
+        if subject >= len(self._dense):
+            room = 0 if self._sparse else room_for(subject, len(self._dense))
+            if not room:
                 self._sparse[subject] = month
                 return
-            self._dense.extend(bytes(3 * (subject + subject // 4 + 64 - self._size)))
-            self._size = len(self._dense) // 3
-        dense, at, value = self._dense, 3 * subject, month - NOT_PENDING
-        dense[at] = 128 | value >> 16
-        dense[at + 1] = value >> 8 & 255
-        dense[at + 2] = value & 255
+            self._dense = extend(self._dense, vec[i32]([NOT_PENDING] * room))
+        self._dense[subject] = month
         if subject < self._lowest:
             self._lowest = subject
 
     def drop(self, subject: int) -> None:
         if self.count > 0 and self.has(subject):
             self.count -= 1
-            if subject < self._size:
-                self._dense[3 * subject] = 0
+            if subject < len(self._dense):
+                self._dense[subject] = NOT_PENDING
             else:
                 del self._sparse[subject]
 
+    def fetch(self, subjects: vec[i64]) -> int:
+        """Read these subjects into the processor's cache. A tight loop overlaps the waits for
+        memory, as one handler after another cannot. The result means nothing."""
+        dense = self._dense
+        seen: i32 = 0
+        if self.count > 0:
+            for subject in subjects:
+                if subject < len(dense):
+                    seen |= dense[subject]
+        return seen
+
     def subjects(self) -> list[int]:
         """In rising order."""
-        dense = list(compress(range(self._lowest, self._size), self._dense[3 * self._lowest :: 3]))
-        self._lowest = dense[0] if dense else self._size
-        return dense + sorted(self._sparse)
+        dense = self._dense
+        size: int = len(dense)
+        found = [subject for subject in range(self._lowest, size) if dense[subject] != NOT_PENDING]
+        self._lowest = found[0] if found else size
+        return found + sorted(self._sparse)
 
     def to_dict(self) -> dict[int, int]:
         return {subject: self.get(subject) for subject in self.subjects()}

@@ -1,11 +1,11 @@
 """The trace: a row for everything that happens, and the rules that react to those rows."""
 
 from collections.abc import Callable
-from struct import Struct
-from typing import Final
+
+from librt.vecs import extend, vec
+from mypy_extensions import i32
 
 COLUMNS = ("month", "event", "person", "other", "house", "from_house", "cause", "detail")
-_pack_row: Final = Struct(f"={len(COLUMNS)}i").pack
 
 
 class Event:
@@ -53,7 +53,7 @@ Subscriber = Callable[[Event], object]
 
 
 class Trace:
-    """Records rows as packed 32-bit integers, with words replaced by their place in `words`.
+    """Records rows as one vector of whole numbers, with words replaced by their place in `words`.
 
     Subscribers do not run inside `record`. They wait for `publish`, which the clock calls once
     the handler has returned, so none of them meets a half-made change to the world.
@@ -62,7 +62,7 @@ class Trace:
     def __init__(self) -> None:
         self.month = 0
         self.last_seq = 0
-        self.rows = bytearray()
+        self.rows = vec[i32]()
         self.words: dict[str, int] = {"": 0}
         self._unpublished: list[Event] = []
         self._subscribers: dict[str, list[Subscriber]] = {}
@@ -86,12 +86,9 @@ class Trace:
         from_house: int = 0,
     ) -> int:
         """Add a row in the present month and return its `seq`."""
-        month, word, detail_word = (
-            self.month,
-            self._word(event),
-            self._word(detail) if detail else 0,
-        )
-        self.rows += _pack_row(month, word, person, other, house, from_house, cause, detail_word)
+        month, word, remark = self.month, self._word(event), self._word(detail) if detail else 0
+        row = vec[i32]([month, word, person, other, house, from_house, cause, remark])
+        self.rows = extend(self.rows, row)
         self.last_seq = seq = self.last_seq + 1
         if event in self._subscribers:
             self._unpublished.append(
@@ -105,10 +102,10 @@ class Trace:
             place = self.words[text] = len(self.words)
         return place
 
-    def take_rows(self) -> tuple[int, bytearray]:
+    def take_rows(self) -> tuple[int, vec[i32]]:
         """Hand over the rows held, with the `seq` of the first."""
-        rows, self.rows = self.rows, bytearray()
-        return self.last_seq - len(rows) // (4 * len(COLUMNS)) + 1, rows
+        rows, self.rows = self.rows, vec[i32]()
+        return self.last_seq - len(rows) // len(COLUMNS) + 1, rows
 
     def publish(self) -> None:
         """Hand waiting rows to their subscribers, and then the rows that those record."""

@@ -6,16 +6,21 @@ people, houses or anything else.
 """
 
 from abc import ABC, abstractmethod
-from array import array
 from collections.abc import Callable, Iterator
 from typing import Final
+
+from librt.vecs import append, vec
+from mypy_extensions import i64
 
 from des.kernel.clock import Clock, Slot
 from des.kernel.ledger import LAST_MONTH, NO_MONTH
 from des.kernel.streams import shuffle
 
 Handler = Callable[[int], None]
-_BATCH: Final = 256
+_BATCH: Final = 128
+# Entries are filed by 16 months. The ends of so few files stay in the processor's cache.
+_FILE_BITS: Final = 4
+_SUBJECT_BITS: Final = 32
 
 
 class Timing(ABC):
@@ -35,18 +40,18 @@ class Transition(Slot):
         super().__init__(clock, name, phase)
         self.pending = clock.ledger(name)
         # Told of each batch before it is handled, so that it can fetch them from memory together.
-        self.look_ahead: Callable[[list[int]], object] | None = None
+        self.look_ahead: Callable[[vec[i64]], object] | None = None
         self._handler = handler
         self._order = clock.streams.uniform(f"order of {name}")
 
     def cancel(self, subject: int) -> None:
         self.pending.drop(subject)
 
-    def in_turn(self, subjects: list[int]) -> Iterator[list[int]]:
+    def in_turn(self, subjects: list[int]) -> Iterator[vec[i64]]:
         """In random order, a batch at a time."""
         shuffle(subjects, self._order)
         for start in range(0, len(subjects), _BATCH):
-            batch = subjects[start : start + _BATCH]
+            batch = vec[i64](subjects[start : start + _BATCH])
             if self.look_ahead is not None:
                 self.look_ahead(batch)
             yield batch
@@ -61,13 +66,13 @@ class Transition(Slot):
 class Calendar(Transition):
     """Transitions whose month is known: birthdays, deliveries, the fall of an empty house.
 
-    The month in `pending` is an entry's token. An entry left in another month's group is stale,
+    The month in `pending` is an entry's token. An entry filed under another month is stale,
     and is dropped when that month comes.
     """
 
     def __init__(self, clock: Clock, name: str, phase: str, handler: Handler) -> None:
         super().__init__(clock, name, phase, handler)
-        self._groups: list[array[int] | None] = []  # by month
+        self._files = vec[vec[i64]]()  # an entry is a month and a subject in one number
         for subject, month in self.pending.to_dict().items():
             if month != NO_MONTH:
                 self._file(subject, month)
@@ -89,24 +94,33 @@ class Calendar(Transition):
             self._file(subject, month)
 
     def _file(self, subject: int, month: int) -> None:
-        if month >= len(self._groups):
-            self._groups += [None] * (month + 1 - len(self._groups))
-        group = self._groups[month]
-        if group is None:
-            self._groups[month] = array("i", [subject])
-        else:
-            group.append(subject)
+        at = month >> _FILE_BITS
+        while at >= len(self._files):
+            self._files = append(self._files, vec[i64]())
+        self._files[at] = append(self._files[at], month << _SUBJECT_BITS | subject)
+
+    def _open_file(self) -> vec[i64]:
+        at = self.clock.now >> _FILE_BITS
+        return self._files[at] if at < len(self._files) else vec[i64]()
 
     def has_work(self) -> bool:
-        now = self.clock.now
-        return now < len(self._groups) and self._groups[now] is not None
+        now: i64 = self.clock.now
+        return any(entry >> _SUBJECT_BITS == now for entry in self._open_file())
 
     def work(self) -> None:
         now, pending = self.clock.now, self.pending
+        filed, later = vec[i64](), vec[i64]()
+        for entry in self._open_file():
+            if entry >> _SUBJECT_BITS == now:
+                filed = append(filed, entry - (now << _SUBJECT_BITS))
+            else:
+                later = append(later, entry)
+        if len(filed):
+            self._files[now >> _FILE_BITS] = later
+        pending.fetch(filed)
         # Sorted first, so that the order depends on who is due and not on how they came to be.
-        group, self._groups[now] = self._groups[now], None
         due: list[int] = []
-        for subject in sorted(group or ()):
+        for subject in sorted(list[int](filed)):
             if pending.get(subject) == now and not (due and due[-1] == subject):
                 due.append(subject)
         for batch in self.in_turn(due):
@@ -137,7 +151,7 @@ class Drawn(Calendar):
             self.book(subject, month)
 
     def rearm_all(self) -> None:
-        self._groups.clear()
+        self._files = vec[vec[i64]]()
         for subject in self.pending.subjects():
             self.arm(subject)
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from des.files.cells import MARITAL_STATUSES as MARITAL_STATUSES
-
 Value = str | int | float
 Profile = Mapping[str, Value]
 

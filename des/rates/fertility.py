@@ -8,14 +8,13 @@ from collections.abc import Sequence
 
 from des.errors import InputError
 from des.rates.table import RateTable
-from des.rates.waits import Hazard, hazard_of
+from des.rates.waits import ByAge, Hazard, hazard_of
 
 _LIFETIME_MONTHS = 12 * 120
 
 
-def monthly_deliveries(births: RateTable, babies_per_delivery: float) -> list[float]:
-    """For each month of a woman's age. The last holds for all later."""
-    return [rate / 12 / babies_per_delivery for rate in births.scaled(births.by_month())]
+def monthly_deliveries(births: RateTable, babies_per_delivery: float) -> ByAge:
+    return ByAge([rate / 12 / babies_per_delivery for rate in births.scaled(births.by_month())])
 
 
 class BirthRates:
@@ -26,12 +25,11 @@ class BirthRates:
         self._babies = [weight / sum(babies) for weight in babies]
         self._per_delivery = sum(n * share for n, share in enumerate(self._babies, 1))
         self._deliveries = [monthly_deliveries(table, self._per_delivery) for table in tables]
-        self._open_from = max(len(each) for each in self._deliveries)
+        self._open_from = max(each.open_from for each in self._deliveries)
 
     def deliveries_at(self, age: int, parity: int = 0) -> float:
         """Deliveries per woman in one month of age."""
-        by_age = self._deliveries[min(parity, len(self._deliveries) - 1)]
-        return by_age[min(age, len(by_age) - 1)] if age >= 0 else 0.0
+        return self._deliveries[min(parity, len(self._deliveries) - 1)].at(age)
 
     def conceptions(
         self, gestation_months: int, rest_months: tuple[int, int], parity: int = 0
@@ -51,7 +49,7 @@ class BirthRates:
         entrants = [[0.0] * len(too_soon) for _ in women]  # by month, latest first
         hazards = []
         # Under a last band that never ends, the parities go on shifting all through life.
-        is_open = any(by_age[-1] for by_age in self._deliveries)
+        is_open = any(by_age.at(self._open_from) for by_age in self._deliveries)
         settled = max(self._open_from, _LIFETIME_MONTHS if is_open else 0)
         for age in range(settled + gestation_months + len(too_soon) + 1):
             entering = [0.0] * len(women)

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import Final
 
+from librt.vecs import vec
+
 Draw = Callable[[], float]
 
 # No draw reaches this hazard (the largest is 36.7), so it stands for certainty and can be summed.
@@ -23,6 +25,17 @@ def hazard_of(chance: float) -> float:
 def uniform_months(months: tuple[int, int], draw: Draw) -> int:
     """A whole number in the range, both ends included."""
     return months[0] + int(draw() * (months[1] - months[0] + 1))
+
+
+class ByAge:
+    """A number for each month of age. The last holds for all later ages, and 0 before birth."""
+
+    def __init__(self, numbers: Sequence[float]) -> None:
+        self._numbers = vec[float](numbers)
+        self.open_from = len(numbers)
+
+    def at(self, age: int) -> float:
+        return self._numbers[min(age, self.open_from - 1)] if age >= 0 else 0.0
 
 
 class Wait(ABC):
@@ -43,7 +56,7 @@ class Hazard(Wait):
         if certain_from is not None:
             hazards = [*(hazards + hazards[-1:] * certain_from)[:certain_from], math.inf]
         capped = [min(hazard, _CERTAIN) for hazard in hazards]
-        self._cumulative = [0.0, *accumulate(capped[:-1])]
+        self._cumulative = vec[float](accumulate(capped[:-1], initial=0.0))
         self._open_from = len(capped) - 1
         self._open_hazard = capped[-1]
 
@@ -85,7 +98,7 @@ class Attempts(Wait):
         every_months: tuple[int, int],
         certain_from: int | None = None,
     ) -> None:
-        self._chances = list(chances)
+        self._chances = vec[float](chances)
         self._open_from = len(chances) - 1
         self._open_hazard = hazard_of(chances[-1])
         self._shortest = every_months[0]

@@ -1,6 +1,5 @@
 """`Report`: the page and the figures of a run or a sweep."""
 
-import os
 from collections.abc import Iterable
 from functools import cached_property
 from numbers import Integral
@@ -10,7 +9,7 @@ from plotly.graph_objects import Figure
 
 from des.analysis.selection import only
 from des.errors import InputError, suggest
-from des.files.atomic import new_file
+from des.files.atomic import check_writable, new_file
 from des.report import contents, heading, images, page, parts
 from des.report.subject import Subject
 from des.results.run import Run
@@ -80,9 +79,7 @@ def _house_ids(run: Run, houses: Iterable[int]) -> list[int]:
 def _check_place(path: Path) -> None:
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Give the name of a file.")
-    parent = next(each for each in path.resolve().parents if each.exists())
-    if not parent.is_dir() or not os.access(parent, os.W_OK):
-        raise InputError(f"{path}: cannot be made, as {parent} is not a folder you can write to.")
+    check_writable(path)
 
 
 def check_target(path: Path) -> None:

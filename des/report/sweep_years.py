@@ -56,7 +56,7 @@ def _chart(
     column: str, title: str, unit: str, rows: pd.DataFrame, start_year: int | None, top: float
 ) -> Chart:
     rows = rows.iloc[:: -(-len(rows) // _MOST_POINTS)]
-    years = rows.year + (start_year or 0)
+    years = rows.year
     figure = style.figure(
         "Year of the run" if start_year is None else "Year",
         unit,

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 
 from des.errors import InputError
+from des.vocabulary import MISSING
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
 
 _INT, _TEXT, _REAL = pa.int32(), pa.string(), pa.float64()
 _WORD = pa.dictionary(pa.int32(), pa.string())
@@ -51,13 +55,30 @@ STATE = _schema("store key value", store=_WORD, key=pa.int64(), value=pa.int64()
 
 
 def from_columns(name: str, columns: Iterable[tuple[str, Sequence[object]]]) -> pa.Table:
-    """Columns beyond the schema's hold attributes, unless their name is taken."""
-    schema, arrays = SCHEMAS[name], dict[str, pa.Array]()
-    for key, values in columns:
-        if key not in arrays:
-            is_known = key in schema.names
-            arrays[key] = pa.array(values, schema.field(key).type) if is_known else _any(values)
-    return pa.table({key: arrays[key] for key in dict.fromkeys([*schema.names, *arrays])})
+    schema = SCHEMAS[name]
+    arrays = {key: pa.array(values, schema.field(key).type) for key, values in columns}
+    return pa.table(arrays, schema=schema)
+
+
+def from_packed(name: str, parts: Iterable[tuple[Buffer, Iterable[str]]]) -> pa.Table:
+    """From parts that are each packed rows, and the words to which their text columns point."""
+    schema = SCHEMAS[name]
+    batches = []
+    for rows, words in parts:
+        texts, arrays = pa.array(list(words), _TEXT), []
+        for field, values in zip(schema, _columns(rows, len(schema)), strict=True):
+            numbers = _integers(values, values != MISSING)
+            arrays.append(texts.take(numbers) if field.type == _TEXT else numbers)
+        batches.append(pa.record_batch(arrays, schema=schema))
+    return pa.Table.from_batches(batches, schema)
+
+
+def with_attributes(people: pa.Table, columns: Iterable[tuple[str, Sequence[object]]]) -> pa.Table:
+    """An attribute whose name is taken gets no column."""
+    for name, values in columns:
+        if name not in people.column_names:
+            people = people.append_column(name, _any(values))
+    return people
 
 
 def _any(values: Sequence[object]) -> pa.Array:
@@ -80,13 +101,12 @@ def from_rows(name: str, rows: Sequence[Mapping[str, object]]) -> pa.Table:
 
 
 def from_trace(
-    rows: bytes | bytearray, columns: Sequence[str], words: Sequence[str], first_seq: int = 1
+    rows: Buffer, columns: Sequence[str], words: Sequence[str], first_seq: int = 1
 ) -> pa.Table:
     """Rows of the events table, from packed ones in which 0 stands for none."""
-    grid = np.frombuffer(rows, dtype=np.int32).reshape(-1, len(columns))
-    arrays = {"seq": _integers(np.arange(first_seq, first_seq + len(grid), dtype=np.int32))}
-    for place, name in enumerate(columns):
-        values = grid[:, place].copy()
+    grid = _columns(rows, len(columns))
+    arrays = {"seq": _integers(np.arange(first_seq, first_seq + len(grid[0]), dtype=np.int32))}
+    for name, values in zip(columns, grid, strict=True):
         if name in ("event", "detail"):
             arrays[name] = pa.DictionaryArray.from_arrays(_integers(values), pa.array(words, _TEXT))
         else:
@@ -95,23 +115,27 @@ def from_trace(
     return pa.table([arrays[name] for name in schema.names], schema=schema)
 
 
-def from_residences(rows: array[int]) -> pa.Table:
+def from_residences(rows: Buffer) -> pa.Table:
     """From packed rows, in which a negative end is still open."""
-    *known, end = np.frombuffer(rows, dtype=np.int32).reshape(-1, 4).T.copy()
+    *known, end = _columns(rows, 4)
     return pa.table(
         [*map(_integers, known), _integers(end, end >= 0)], schema=SCHEMAS["residences"]
     )
 
 
-def from_attributes(rows: bytearray, values: Sequence[tuple[str, str, float | None]]) -> pa.Table:
+def from_attributes(rows: Buffer, values: Sequence[tuple[str, str, float | None]]) -> pa.Table:
     """From packed rows of a person, a place in `values`, and a month."""
-    person, place, start = map(
-        _integers, np.frombuffer(rows, dtype=np.int32).reshape(-1, 3).T.copy()
-    )
+    person, place, start = map(_integers, _columns(rows, 3))
     name, text = (pa.array([v[at] for v in values], _TEXT).dictionary_encode() for at in (0, 1))
     number = pa.array([value[2] for value in values], _REAL)
     columns = [person, name.take(place), text.take(place), number.take(place), start]
     return pa.table(columns, schema=SCHEMAS["attributes"])
+
+
+def _columns(rows: Buffer, width: int) -> list[np.ndarray]:
+    return [
+        column.copy() for column in np.frombuffer(memoryview(rows), np.int32).reshape(-1, width).T
+    ]
 
 
 def _integers(values: np.ndarray, known: np.ndarray | None = None) -> pa.Array:
@@ -120,9 +144,19 @@ def _integers(values: np.ndarray, known: np.ndarray | None = None) -> pa.Array:
     return pa.Array.from_buffers(kind, len(values), [bits, pa.py_buffer(values)])
 
 
-def from_stores(stores: Iterable[tuple[str, Mapping[int, int]]]) -> pa.Table:
-    """What resuming needs beyond the tables: a row for each entry of each store, in order."""
-    names, keys, values = list[str](), list[np.ndarray](), list[np.ndarray]()
+def from_stores(
+    stores: Iterable[tuple[str, Mapping[int, int]]], rows: Buffer, columns: Sequence[str]
+) -> pa.Table:
+    """What resuming needs beyond the tables: a row for each entry of each store, in order.
+
+    Packed `rows` give a key and its value in the stores that `columns` name. The first row holds
+    the usual values, which are left out."""
+    names, keys, values = list(columns), list[np.ndarray](), list[np.ndarray]()
+    key, *grid = _columns(rows, 1 + len(columns))
+    for column in grid:
+        is_unusual = column != column[0]
+        keys.append(key[is_unusual])
+        values.append(column[is_unusual])
     for name, store in stores:
         if name.startswith("own ") and not all(map(_fits, (*store, *store.values()))):
             raise InputError(f"the store '{name[4:]}' may hold only whole numbers, of 64 bits.")

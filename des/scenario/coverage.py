@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import islice, product
 
 from des.errors import InputError, suggest
+from des.files.cells import MARITAL_STATUSES
 from des.files.people import Individual
-from des.rates.cases import MARITAL_STATUSES, Profile, Value, as_text
+from des.rates.cases import Profile, Value, as_text
 from des.rates.fertility import BirthRates
 from des.rates.logistic import Logistic
 from des.scenario.periods import periods

@@ -83,9 +83,13 @@ def _of_years(scenario: Scenario, stages: idle.Stages) -> Iterator[str]:
         years = timed.lookup.bounds("year")
         if timed.source and years and last > years[-1] + max(_gaps(years), default=1) - 1:
             yield f"[{name}]: the latest rates, of {years[-1]:.0f}, hold to the end in {last}."
+        if years and not timed.source and max(years) < first:
+            spans.append((f"the last case of [{name}]", int(max(years)), None))
     for what, start, end in dict.fromkeys(spans):
         if start > last or (end is not None and end < first):
             yield f"{what} never applies. {hint}"
+        elif 0 < start < scenario.years < first:
+            yield f"{what} holds from the start, as {start} is read as a calendar year. {hint}"
 
 
 def _gaps(years: list[float]) -> list[float]:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from itertools import product
 
 from des.errors import suggest
+from des.files.cells import MARITAL_STATUSES
 from des.files.people import Individual
-from des.rates.cases import BOUNDED, MARITAL_STATUSES, Profile, Value, as_text, describe
+from des.rates.cases import BOUNDED, Profile, Value, as_text, describe
 from des.scenario.coverage import listed_people, values_of
 from des.scenario.periods import SECTIONS
 from des.scenario.schema import Scenario

@@ -8,7 +8,8 @@ from typing import Annotated, Any, ClassVar
 import attrs
 
 from des.errors import InputError
-from des.rates.cases import MARITAL_STATUSES, Cases, Profile, Value, describe
+from des.files.cells import MARITAL_STATUSES
+from des.rates.cases import Cases, Profile, Value, describe
 from des.rates.logistic import Logistic
 from des.rates.table import KINDS, RateTable, by_band, to_months
 from des.scenario import values as v

@@ -1,26 +1,32 @@
 """The history of people's attributes and marital status: a row for each value taken."""
 
-from struct import Struct
 from typing import Final
+
+from librt.vecs import extend, vec
+from mypy_extensions import i32
 
 from des.world.person import Value
 
-_MANY_BYTES: Final = 1_000_000
-_pack_row: Final = Struct("=3i").pack
+_MANY_NUMBERS: Final = 250_000
 
 
 class AttributeLog:
     def __init__(self) -> None:
-        self.rows = bytearray()  # person, place in `values`, month, for each row in turn
+        self.rows = vec[i32]()  # person, place in `values`, month, for each row in turn
         self._places: dict[tuple[str, str, bool], int] = {}  # name, value as text, is a number
 
     def add(self, person: int, name: str, value: Value, month: int) -> None:
         key = name, str(value), not isinstance(value, str)
-        self.rows += _pack_row(person, self._places.setdefault(key, len(self._places)), month)
+        place = self._places.setdefault(key, len(self._places))
+        self.rows = extend(self.rows, vec[i32]([person, place, month]))
+
+    def take_rows(self) -> vec[i32]:
+        rows, self.rows = self.rows, vec[i32]()
+        return rows
 
     def is_long(self) -> bool:
         """Whether the rows held are many, also beside the values that must go with them."""
-        return len(self.rows) > _MANY_BYTES + 100 * len(self._places)
+        return len(self.rows) > _MANY_NUMBERS + 25 * len(self._places)
 
     def names(self) -> list[str]:
         return sorted({name for name, _, _ in self._places})

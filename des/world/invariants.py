@@ -16,15 +16,16 @@ def check(world: World, month: int) -> None:
 
 def _faults(world: World) -> Iterator[str]:
     expected = world.founders + world.births + world.arrivals - world.deaths - world.departures
-    if len(world.living) != expected:
-        yield f"{len(world.living)} people are alive, but the accounts give {expected}"
+    for count in (len(world.living()), world.population):
+        if count != expected:
+            yield f"{count} people are alive, but the accounts give {expected}"
     yield from _faults_of_people(world)
     yield from _faults_of_houses(world)
 
 
 def _faults_of_people(world: World) -> Iterator[str]:
     seeking = set()
-    for person in world.living.values():
+    for person in world.living():
         partner = person.partner
         if not person.alive or person.partnership == DEAD:
             yield f"person {person.id} is dead but counted among the living"
@@ -62,6 +63,6 @@ def _faults_of_houses(world: World) -> Iterator[str]:
                 yield f"person {title.owner.id} is dead but owns house {house.id}"
         if house.titles and sum(title.share for title in house.titles) != 1:
             yield f"the shares of house {house.id} do not add to 1"
-    for person in world.living.values():
+    for person in world.living():
         if person.house and person.id not in homes:
             yield f"person {person.id} is missing from house {person.house}"

@@ -15,6 +15,7 @@ from des.world.states import CHILD, NOT_PREGNANT, TRANSITIONS
 Value = str | int | float
 
 NO_LIMIT: Final = 1_000_000
+LONG_AGO: Final = -1_000_000
 _NO_ATTRIBUTES: Final[Mapping[str, Value]] = MappingProxyType({})
 _PARTNERSHIP: Final = TRANSITIONS["partnership"]
 _PREGNANCY: Final = TRANSITIONS["pregnancy"]
@@ -58,7 +59,7 @@ class Person:
 
         self.children_wanted = NO_LIMIT
         self.alone_until = 0
-        self.resting_until = -1  # the first month in which she can conceive after a delivery
+        self.resting_until = LONG_AGO  # the first month in which she can conceive again
 
     def __repr__(self) -> str:
         return f"<person {self.id}>"

@@ -1,65 +1,107 @@
-"""The world as plain columns, ready to become a run's tables."""
+"""The world as packed rows and plain columns, ready to become a run's tables."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import Final
 
-from des.world.houses import STILL_OPEN, House, Ownership
+from librt.vecs import extend, vec
+from mypy_extensions import i32
+
+from des.vocabulary import MISSING
+from des.world.houses import STILL_OPEN
 from des.world.person import NO_LIMIT, Person, Union
 from des.world.world import World
 
 # Made one by one, as the lists of a large run take much memory.
 Columns = Iterator[tuple[str, Sequence[object]]]
-FLOWS = ("births", "deaths", "arrivals", "departures")
+FLOWS: Final = ("births", "deaths", "arrivals", "departures")
+_ROWS_IN_PART: Final = 50_000
 
 
-def tables(world: World) -> Iterator[tuple[str, Columns]]:
-    """Residences and attributes are not here: they are kept as packed rows already."""
-    yield "people", _people(world.people.everyone, world.attributes.names())
-    yield "unions", _unions(world.unions)
-    yield "houses", _houses(list(world.stock.houses.values()))
-    yield "ownerships", _ownerships(world.stock.ownerships())
+class Packed:
+    """Rows in the order of their table's columns. A word is held as its place in `words`."""
+
+    def __init__(self) -> None:
+        self.rows = vec[i32]()
+        self.words: dict[str, int] = {}
+
+    def add(self, row: vec[i32]) -> None:
+        self.rows = extend(self.rows, row)
+
+    def word(self, text: str | None) -> int:
+        return MISSING if text is None else self.words.setdefault(text, len(self.words))
 
 
-def _people(people: list[Person], attributes: list[str]) -> Columns:
-    yield "id", [person.id for person in people]
-    yield "sex", ["M" if person.male else "F" for person in people]
-    yield "born", [person.born for person in people]
-    yield "died", [person.died for person in people]
-    yield "mother", [None if person.mother is None else person.mother.id for person in people]
-    yield "father", [None if person.father is None else person.father.id for person in people]
-    yield "entered", [person.entered for person in people]
-    yield "left", [person.left for person in people]
-    yield "marital_status", [person.marital_status for person in people]
-    yield (
-        "children_wanted",
+def people(world: World) -> Iterator[Packed]:
+    everyone = world.people.everyone
+    for start in range(0, len(everyone), _ROWS_IN_PART):
+        part = Packed()
+        for person in everyone[start : start + _ROWS_IN_PART]:
+            part.add(_person(person, part))
+        yield part
+
+
+def unions(world: World) -> Iterator[Packed]:
+    for start in range(0, len(world.unions), _ROWS_IN_PART):
+        part = Packed()
+        for union in world.unions[start : start + _ROWS_IN_PART]:
+            part.add(_union(union, part))
+        yield part
+
+
+def _person(person: Person, part: Packed) -> vec[i32]:
+    return vec[i32](
         [
-            None if person.children_wanted == NO_LIMIT else person.children_wanted
-            for person in people
-        ],
+            person.id,
+            part.word("M" if person.male else "F"),
+            person.born,
+            _month(person.died),
+            MISSING if person.mother is None else person.mother.id,
+            MISSING if person.father is None else person.father.id,
+            person.entered,
+            _month(person.left),
+            part.word(person.marital_status),
+            MISSING if person.children_wanted == NO_LIMIT else person.children_wanted,
+        ]
     )
-    for name in attributes:
-        yield name, [person.attributes.get(name) for person in people]
 
 
-def _unions(unions: list[Union]) -> Columns:
-    yield "id", [union.id for union in unions]
-    yield "partner_1", [union.wife.id for union in unions]
-    yield "partner_2", [union.husband.id for union in unions]
-    yield "start", [union.start for union in unions]
-    yield "end", [union.end for union in unions]
-    yield "end_reason", [union.end_reason for union in unions]
-    yield "married", [union.married for union in unions]
-    yield "divorced", [union.divorced for union in unions]
+def _union(union: Union, part: Packed) -> vec[i32]:
+    return vec[i32](
+        [
+            union.id,
+            union.wife.id,
+            union.husband.id,
+            _month(union.start),
+            _month(union.end),
+            part.word(union.end_reason),
+            _month(union.married),
+            _month(union.divorced),
+        ]
+    )
 
 
-def _houses(houses: list[House]) -> Columns:
-    yield "id", [house.id for house in houses]
-    yield "capacity", [house.capacity for house in houses]
-    yield "built", [house.built for house in houses]
-    yield "ruined", [house.ruined for house in houses]
+def _month(month: int | None) -> int:
+    return MISSING if month is None else month
 
 
-def _ownerships(spells: list[Ownership]) -> Columns:
+def attributes(world: World) -> Columns:
+    """Everyone's latest values, which are the further columns of the people table."""
+    for name in world.attributes.names():
+        if name != "marital_status":
+            yield name, [person.attributes.get(name) for person in world.people.everyone]
+
+
+def houses(world: World) -> Columns:
+    stock = list(world.stock.houses.values())
+    yield "id", [house.id for house in stock]
+    yield "capacity", [house.capacity for house in stock]
+    yield "built", [house.built for house in stock]
+    yield "ruined", [house.ruined for house in stock]
+
+
+def ownerships(world: World) -> Columns:
+    spells = world.stock.ownerships()
     yield "house", [spell.house for spell in spells]
     yield "owner", [spell.owner for spell in spells]
     yield "share", [spell.share.numerator / spell.share.denominator for spell in spells]
@@ -77,8 +119,9 @@ def _in_words(share: Fraction) -> str:
 class Yearbook:
     """Counts at the end of each year, and the births, deaths and migrations within it."""
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: World, first_year: int) -> None:
         self._world = world
+        self._first_year = first_year
         self.rows: list[dict[str, int]] = []
         self._before = dict.fromkeys(FLOWS, 0)
 
@@ -86,14 +129,14 @@ class Yearbook:
         world, stock, totals = self._world, self._world.stock, self._totals()
         self.rows.append(
             {
-                "year": len(self.rows),
-                "population": len(world.living),
+                "year": self._first_year + len(self.rows),
+                "population": world.population,
                 "men": world.living_men,
-                "women": len(world.living) - world.living_men,
+                "women": world.population - world.living_men,
                 **{flow: totals[flow] - self._before[flow] for flow in FLOWS},
                 "houses": stock.standing,
                 "occupied": len(stock.occupied),
-                "unhoused": len(world.living) - stock.housed,
+                "unhoused": world.population - stock.housed,
                 "overcrowded": stock.overcrowded,
             }
         )

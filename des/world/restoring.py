@@ -78,9 +78,9 @@ def _restore_people(world: World, rows: Rows, stores: Stores) -> None:
         people[subject].conceived_with = people[father]
     for subject in stores.pop("person born_here", {}):
         people[subject].born_here = True
-    for person in world.living.values():
+    for person in world.living():
         if person.partnership == SEEKING:
-            world.seekers[person.pool].add(person)
+            world.seekers[person.pool].enter(person)
 
 
 def _restore_houses(world: World, tables: Mapping[str, Rows], stores: Stores) -> None:

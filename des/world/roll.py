@@ -1,15 +1,18 @@
 """Everyone who has lived, by id."""
 
-from des.kernel.ledger import SPARSE_BEYOND
+from librt.vecs import extend, vec
+from mypy_extensions import i64
+
+from des.kernel.ledger import room_for
 from des.world.person import Person
 
 
 class Roll:
-    """A list with each person at their id, for the same reason as the kernel's `Ledger`."""
+    """A vector with each person at their id, for the same reason as the kernel's `Ledger`."""
 
     def __init__(self) -> None:
         self.everyone: list[Person] = []  # in order of entry
-        self._dense: list[Person | None] = []
+        self._dense = vec[Person | None]()
         self._sparse: dict[int, Person] = {}
 
     def __getitem__(self, number: int) -> Person:
@@ -19,23 +22,34 @@ class Roll:
         return person
 
     def get(self, number: int) -> Person | None:
-        return self._dense[number] if 0 <= number < len(self._dense) else self._sparse.get(number)
+        size: int = len(self._dense)
+        return self._dense[number] if 0 <= number < size else self._sparse.get(number)
 
-    def fetch(self, numbers: list[int]) -> int:
-        """Read these people into the processor's cache. It overlaps the waits of a tight loop,
-        which it cannot do between one handler and the next. The result means nothing."""
-        total = 0
+    def fetch(self, numbers: vec[i64], with_partners: bool) -> int:
+        """As `Ledger.fetch`."""
+        dense, seen = self._dense, 0
         for number in numbers:
-            person = self[number]
-            total += person.born + person.house + person.resting_until
-        return total
+            person = dense[number] if number < len(dense) else None
+            if person is not None:
+                seen |= _glance(person)
+        if with_partners:
+            for number in numbers:
+                person = dense[number] if number < len(dense) else None
+                if person is not None and person.partner is not None:
+                    seen |= _glance(person.partner)
+        return seen
 
     def add(self, person: Person) -> None:
         self.everyone.append(person)
-        size = len(self._dense)
-        if person.id >= size:
-            if self._sparse or person.id > 2 * size + SPARSE_BEYOND:
+        if person.id >= len(self._dense):
+            room = 0 if self._sparse else room_for(person.id, len(self._dense))
+            if not room:
                 self._sparse[person.id] = person
                 return
-            self._dense += [None] * (person.id + person.id // 4 + 64 - size)
+            self._dense = extend(self._dense, vec[Person | None]([None] * room))
         self._dense[person.id] = person
+
+
+def _glance(person: Person) -> int:
+    """Fields from all along a person, who spans several lines of the cache."""
+    return person.entered | person.house | person.pregnancy_seq | person.children_wanted

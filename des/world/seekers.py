@@ -2,8 +2,7 @@
 
 from typing import Final
 
-from sortedcontainers import SortedList
-
+from des.kernel.ranks import Ranks
 from des.world.person import Person
 
 # A key is a birth month and an id in one integer, which sorts much faster than a pair.
@@ -23,27 +22,18 @@ def counterpart(pool: int) -> int:
     return pool if pool & SAME_SEX else pool ^ MEN
 
 
-class Seekers:
-    """The seekers of one pool, eldest first, so that a range of ages is a range of places."""
+class Seekers(Ranks):
+    """The keys of one pool, eldest first, so that a range of ages is a range of places."""
 
-    def __init__(self) -> None:
-        self.keys: SortedList[int] = SortedList()
-        self.count = 0
+    def enter(self, person: Person) -> None:
+        self.add(person.born << ID_BITS | person.id)
 
-    def add(self, person: Person) -> None:
-        self.keys.add(person.born << ID_BITS | person.id)
-        self.count += 1
-
-    def remove(self, person: Person) -> None:
-        self.keys.remove(person.born << ID_BITS | person.id)
-        self.count -= 1
-
-    def at(self, place: int) -> int:
-        return self.keys[place]
+    def leave(self, person: Person) -> None:
+        self.remove(person.born << ID_BITS | person.id)
 
     def first_born_from(self, month: int) -> int:
         """The place of the eldest seeker born in `month` or later."""
-        return self.keys.bisect_left(month << ID_BITS)
+        return self.first_from(month << ID_BITS)
 
     def ids(self) -> list[int]:
-        return [key & ID_MASK for key in self.keys]
+        return [key & ID_MASK for key in self.in_order()]

@@ -13,12 +13,13 @@ class World:
 
     def __init__(self) -> None:
         self.people = Roll()
-        self.living: dict[int, Person] = {}
+        self.population = 0
+        self._living: list[Person] = []  # and those who have gone since it was last asked for
         self.unions: list[Union] = []
         self.seekers = [Seekers() for _ in range(POOLS)]
         self.stock = Stock()
         self.attributes = AttributeLog()
-        self._months: dict[int, int | None] = {}
+        self._date: int | None = None
         self.last_person = 0
         self.last_union = 0
         self.living_men = 0
@@ -31,7 +32,15 @@ class World:
     def date(self, month: int) -> int | None:
         """One object for each month. Compiled code would make another for every field that may be
         None, and those were half the memory of a union."""
-        return self._months.setdefault(month, month)
+        if self._date != month:
+            self._date = month
+        return self._date
+
+    def living(self) -> list[Person]:
+        """In order of entry. The list is the world's own, so copy it before changing it."""
+        if len(self._living) > self.population:
+            self._living = [person for person in self._living if person.alive]
+        return self._living
 
     def add_founder(self, male: bool, born: int) -> Person:
         self.founders += 1
@@ -51,7 +60,8 @@ class World:
         if person.id > self.last_person:
             self.last_person = person.id
         if person.alive:
-            self.living[person.id] = person
+            self._living.append(person)
+            self.population += 1
             if person.male:
                 self.living_men += 1
         return person
@@ -70,13 +80,13 @@ class World:
     def start_seeking(self, person: Person, pool: int) -> None:
         person.change_partnership("want_partner")
         person.pool = pool
-        self.seekers[pool].add(person)
+        self.seekers[pool].enter(person)
 
     def stop_seeking(self, person: Person, event: str) -> None:
         was_seeking = person.partnership == SEEKING
         person.change_partnership(event)
         if was_seeking:
-            self.seekers[person.pool].remove(person)
+            self.seekers[person.pool].leave(person)
             person.pool = 0
 
     def start_union(self, wife: Person, husband: Person, month: int, seq: int) -> Union:
@@ -111,7 +121,7 @@ class World:
 
     def see_off(self, person: Person, month: int) -> None:
         self._remove(person, month, "departure", "emigration")
-        person.left = month
+        person.left = self.date(month)
         self.departures += 1
 
     def _remove(self, person: Person, month: int, event: str, end_reason: str) -> None:
@@ -122,6 +132,6 @@ class World:
         if person.house:
             self.stock.move_out(person, month)
         person.alive = False
-        del self.living[person.id]
+        self.population -= 1
         if person.male:
             self.living_men -= 1
