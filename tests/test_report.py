@@ -61,7 +61,7 @@ def test_the_pyramid_adds_up_in_every_calendar_year():
     assert traces(figures["births_and_deaths"])["Arrivals"].x == tuple(range(2001, 2026))
 
 
-@pytest.mark.parametrize("year", [5, 40, 69])
+@pytest.mark.parametrize("year", [-445, -410, -381])
 def test_the_timeline_and_the_shares_agree_with_the_census(run, figures, year):
     census = des.Measures(run).census(year)
     names = dict(
@@ -70,7 +70,7 @@ def test_the_timeline_and_the_shares_agree_with_the_census(run, figures, year):
     expected = {
         int(house): names[label[0]] for house, label in census[["household", "class"]].values
     }
-    moment = -450 + year + 23 / 24
+    moment = year + 23 / 24
     drawn = [
         (house, bars.name)
         for bars in figures["house_timeline"].select_traces({"type": "bar"})
@@ -80,7 +80,7 @@ def test_the_timeline_and_the_shares_agree_with_the_census(run, figures, year):
     assert sorted(drawn) == [(house, expected.get(house, "Empty")) for house in run.houses.id]
     for name, area in traces(figures["household_classes"]).items():
         share = [*expected.values()].count(name) / len(expected)
-        assert area.y[area.x.index(-450 + year)] == pytest.approx(100 * share, abs=1e-3)
+        assert area.y[area.x.index(year)] == pytest.approx(100 * share, abs=1e-3)
 
 
 def test_each_inheritance_is_marked(run, figures):

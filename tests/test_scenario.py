@@ -151,6 +151,19 @@ def test_an_extends_loop_is_named(write):
             {"start_year": 2011, "change": [{"from_year": 10, "death": {"multiplier": 2}}]},
             "holds from the start",
         ),
+        (
+            {
+                "start_year": 2011,
+                "death": {
+                    "kind": "rate",
+                    "cases": [
+                        {"when": {"year": 0}, "value": 0.1},
+                        {"when": {"year": 10}, "value": 0},
+                    ],
+                },
+            },
+            "10 is read as a calendar year",
+        ),
     ],
 )
 def test_doubtful_settings_are_warned_of(changes, words):
