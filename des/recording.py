@@ -1,7 +1,10 @@
 """Between a running world and a `Run`: the tables of one, and the other back from its tables."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import chain
+
+import pyarrow as pa
 
 from des.errors import InputError
 from des.kernel.clock import Clock
@@ -59,15 +62,15 @@ class Recording:
         world = self._world
         self._spool()
         self._spool_attributes()
-        people = tables.from_packed("people", ((p.rows, p.words) for p in records.people(world)))
-        unions = tables.from_packed("unions", ((p.rows, p.words) for p in records.unions(world)))
         arrow: dict[str, Source] = {
             "events": self._events.finish(),
-            "people": tables.with_attributes(people, records.attributes(world)),
-            "unions": unions,
+            "people": tables.from_people(
+                _parts("people", records.people(world)), records.attributes(world)
+            ),
+            "unions": _spooled("unions", records.unions(world)),
             "attributes": self._attributes.finish(),
             "houses": tables.from_columns("houses", records.houses(world)),
-            "residences": tables.from_residences(world.stock.residences),
+            "residences": _spooled("residences", records.residences(world)),
             "ownerships": tables.from_columns("ownerships", records.ownerships(world)),
             "yearly": tables.from_columns("yearly", self._yearbook.columns()),
         }
@@ -114,3 +117,14 @@ class Recording:
         part = tables.from_trace(rows, COLUMNS, list(trace.words), first_seq)
         self._counts.update(tables.count_events(part))
         self._events.add(part)
+
+
+def _parts(name: str, packed: Iterable[records.Packed]) -> Iterator[pa.Table]:
+    return (tables.from_packed(name, part.rows, part.words) for part in packed)
+
+
+def _spooled(name: str, packed: Iterable[records.Packed]) -> Source:
+    spool = Spool(tables.SCHEMAS[name])
+    for part in _parts(name, packed):
+        spool.add(part)
+    return spool.finish()

@@ -3,7 +3,7 @@
 from heapq import heappop, heappush
 
 from des.kernel.clock import Routine
-from des.kernel.streams import shuffle
+from des.kernel.streams import shuffled
 from des.kernel.trace import Event
 from des.scenario import yearly
 from des.scenario.sections import Pair
@@ -93,8 +93,8 @@ class Pairing(Aimed):
             ours, theirs = pools[side].count, pools[counterpart(side)].count
             if not ours or ours > theirs or (ours == theirs and side & (MEN | SAME_SEX) == MEN):
                 continue
-            order = pools[side].ids()
-            shuffle(order, self._draw)
+            order = shuffled(pools[side].ids(), self._draw)
+            people.fetch(order, with_partners=False)
             if self._settings.market == "optimal":
                 self._pair_closest_first([people[subject] for subject in order])
                 continue

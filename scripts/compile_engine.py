@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 COMPILED = runpy.run_path(str(ROOT / "des" / "compiled.py"))
 
 _SETUP = """
-import os
+import os, sys
 from mypyc.build import mypycify
 from setuptools import setup
 
@@ -21,6 +21,7 @@ extensions = mypycify({files}, opt_level="2", debug_level="0", group_name={libra
 for extension in extensions if os.name == "posix" else ():
     # Fused multiply-adds round differently, and the draws must be those of the pure Python.
     extension.extra_compile_args += ["-ffp-contract=off", "-Wno-error", "-fvisibility=hidden"]
+    extension.extra_compile_args += ["-fno-plt"] if sys.platform == "linux" else []
 setup(name="engine", packages=[], ext_modules=extensions)
 """
 _MYPY = """

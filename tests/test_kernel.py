@@ -76,7 +76,7 @@ def test_a_ledger_behaves_as_a_dict(changes):
         else:
             ledger.put(subject, month)
             plain[subject] = month
-        assert (ledger.count, ledger.subjects()) == (len(plain), sorted(plain))
+        assert (ledger.count, list(ledger.subjects())) == (len(plain), sorted(plain))
     assert ledger.to_dict() == plain
 
 
@@ -97,7 +97,7 @@ def test_ranks_behave_as_a_sorted_list_while_they_grow_and_empty(numbers):
             place = random.randrange(len(plain))
             assert ranks.at(place) == plain[place]
         if random.random() < 0.02:
-            assert ranks.in_order() == plain
+            assert list(ranks.in_order()) == plain
             with pytest.raises(KeyError):
                 ranks.remove(probe + 3)
 

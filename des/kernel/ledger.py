@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from librt.vecs import extend, vec
+from librt.vecs import append, extend, vec
 from mypy_extensions import i32, i64
 
 NOT_PENDING: Final = -2
@@ -43,7 +43,8 @@ class Ledger:
             if not room:
                 self._sparse[subject] = month
                 return
-            self._dense = extend(self._dense, vec[i32]([NOT_PENDING] * room))
+            grown = extend(vec[i32](capacity=len(self._dense) + room), self._dense)
+            self._dense = extend(grown, vec[i32]([NOT_PENDING] * room))
         self._dense[subject] = month
         if subject < self._lowest:
             self._lowest = subject
@@ -67,13 +68,14 @@ class Ledger:
                     seen |= dense[subject]
         return seen
 
-    def subjects(self) -> list[int]:
+    def subjects(self) -> vec[i64]:
         """In rising order."""
-        dense = self._dense
-        size: int = len(dense)
-        found = [subject for subject in range(self._lowest, size) if dense[subject] != NOT_PENDING]
-        self._lowest = found[0] if found else size
-        return found + sorted(self._sparse)
+        dense, found = self._dense, vec[i64](capacity=self.count)
+        for subject in range(i64(self._lowest), len(dense)):
+            if dense[subject] != NOT_PENDING:
+                found = append(found, subject)
+        self._lowest = found[0] if len(found) else len(dense)
+        return extend(found, sorted(self._sparse))
 
     def to_dict(self) -> dict[int, int]:
         return {subject: self.get(subject) for subject in self.subjects()}

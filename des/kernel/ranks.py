@@ -67,8 +67,11 @@ class Ranks:
             at &= at - 1
         return place
 
-    def in_order(self) -> list[int]:
-        return [number for block in self._blocks for number in block]
+    def in_order(self) -> vec[i64]:
+        numbers = vec[i64](capacity=self.count)
+        for block in self._blocks:
+            numbers = extend(numbers, block)
+        return numbers
 
     def _resize(self, at: i64, block: vec[i64], change: i64) -> None:
         self._blocks[at] = block

@@ -5,6 +5,9 @@ from collections.abc import Callable, Sequence
 from random import Random
 from struct import pack, unpack
 
+from librt.vecs import vec
+from mypy_extensions import i64
+
 Draw = Callable[[], float]
 _WORDS = 625  # in the state of a Mersenne Twister
 
@@ -38,11 +41,16 @@ class Streams:
         return self.generator(name).random
 
 
-def shuffle(items: list[int], draw: Draw) -> None:
-    """Fisher-Yates, from uniform draws alone."""
+def shuffled(items: vec[i64], draw: Draw) -> vec[i64]:
+    """Fisher-Yates, in place, from uniform draws alone."""
     for last in range(len(items) - 1, 0, -1):
-        chosen = int(draw() * (last + 1))
+        chosen = i64(draw() * float(last + 1))
         items[last], items[chosen] = items[chosen], items[last]
+    return items
+
+
+def shuffle(items: list[int], draw: Draw) -> None:
+    items[:] = shuffled(vec[i64](items), draw)
 
 
 def weighted(running_totals: Sequence[float], draw: Draw) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from librt.vecs import extend, vec
+from librt.vecs import append, vec
 from mypy_extensions import i32
 
 COLUMNS = ("month", "event", "person", "other", "house", "from_house", "cause", "detail")
@@ -66,14 +66,20 @@ class Trace:
         self.words: dict[str, int] = {"": 0}
         self._unpublished: list[Event] = []
         self._subscribers: dict[str, list[Subscriber]] = {}
+        self._is_heard = vec[bool]([False])  # by word: quicker to ask than `_subscribers`
         self._publishing = False
 
     def subscribe(self, event: str, subscriber: Subscriber) -> None:
         """Call `subscriber` for each later `event`, after those that subscribed before it."""
         self._subscribers.setdefault(event, []).append(subscriber)
+        self._note_who_hears()
 
     def unsubscribe_all(self) -> None:
         self._subscribers = {}
+        self._note_who_hears()
+
+    def _note_who_hears(self) -> None:
+        self._is_heard = vec[bool]([word in self._subscribers for word in self.words])
 
     def record(
         self,
@@ -87,10 +93,10 @@ class Trace:
     ) -> int:
         """Add a row in the present month and return its `seq`."""
         month, word, remark = self.month, self._word(event), self._word(detail) if detail else 0
-        row = vec[i32]([month, word, person, other, house, from_house, cause, remark])
-        self.rows = extend(self.rows, row)
+        rows = append(append(append(append(self.rows, month), word), person), other)
+        self.rows = append(append(append(append(rows, house), from_house), cause), remark)
         self.last_seq = seq = self.last_seq + 1
-        if event in self._subscribers:
+        if self._is_heard[word]:
             self._unpublished.append(
                 Event(seq, month, event, person, other, house, from_house, cause, detail)
             )
@@ -100,6 +106,7 @@ class Trace:
         place = self.words.get(text)
         if place is None:
             place = self.words[text] = len(self.words)
+            self._is_heard = append(self._is_heard, text in self._subscribers)
         return place
 
     def take_rows(self) -> tuple[int, vec[i32]]:

@@ -14,7 +14,7 @@ from mypy_extensions import i64
 
 from des.kernel.clock import Clock, Slot
 from des.kernel.ledger import LAST_MONTH, NO_MONTH
-from des.kernel.streams import shuffle
+from des.kernel.streams import shuffled
 
 Handler = Callable[[int], None]
 _BATCH: Final = 128
@@ -47,11 +47,11 @@ class Transition(Slot):
     def cancel(self, subject: int) -> None:
         self.pending.drop(subject)
 
-    def in_turn(self, subjects: list[int]) -> Iterator[vec[i64]]:
+    def in_turn(self, subjects: vec[i64]) -> Iterator[vec[i64]]:
         """In random order, a batch at a time."""
-        shuffle(subjects, self._order)
+        subjects = shuffled(subjects, self._order)
         for start in range(0, len(subjects), _BATCH):
-            batch = vec[i64](subjects[start : start + _BATCH])
+            batch = subjects[start : start + _BATCH]
             if self.look_ahead is not None:
                 self.look_ahead(batch)
             yield batch
@@ -73,6 +73,7 @@ class Calendar(Transition):
     def __init__(self, clock: Clock, name: str, phase: str, handler: Handler) -> None:
         super().__init__(clock, name, phase, handler)
         self._files = vec[vec[i64]]()  # an entry is a month and a subject in one number
+        self._closed = 0  # the files before this have been emptied
         for subject, month in self.pending.to_dict().items():
             if month != NO_MONTH:
                 self._file(subject, month)
@@ -109,20 +110,18 @@ class Calendar(Transition):
 
     def work(self) -> None:
         now, pending = self.clock.now, self.pending
-        filed, later = vec[i64](), vec[i64]()
+        filed, due = vec[i64](), vec[i64]()
         for entry in self._open_file():
             if entry >> _SUBJECT_BITS == now:
                 filed = append(filed, entry - (now << _SUBJECT_BITS))
-            else:
-                later = append(later, entry)
-        if len(filed):
-            self._files[now >> _FILE_BITS] = later
+        while self._closed < min(now >> _FILE_BITS, len(self._files)):
+            self._files[self._closed] = vec[i64]()
+            self._closed += 1
         pending.fetch(filed)
         # Sorted first, so that the order depends on who is due and not on how they came to be.
-        due: list[int] = []
         for subject in sorted(list[int](filed)):
-            if pending.get(subject) == now and not (due and due[-1] == subject):
-                due.append(subject)
+            if pending.get(subject) == now and not (len(due) and due[-1] == subject):
+                due = append(due, subject)
         for batch in self.in_turn(due):
             for subject in batch:
                 if pending.get(subject) == now:
@@ -151,7 +150,7 @@ class Drawn(Calendar):
             self.book(subject, month)
 
     def rearm_all(self) -> None:
-        self._files = vec[vec[i64]]()
+        self._files, self._closed = vec[vec[i64]](), 0
         for subject in self.pending.subjects():
             self.arm(subject)
 

@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import Final
 
 from librt.vecs import vec
+from mypy_extensions import i64
 
 Draw = Callable[[], float]
 
@@ -25,6 +26,16 @@ def hazard_of(chance: float) -> float:
 def uniform_months(months: tuple[int, int], draw: Draw) -> int:
     """A whole number in the range, both ends included."""
     return months[0] + int(draw() * (months[1] - months[0] + 1))
+
+
+def _last_up_to(rising: vec[float], value: float, first: i64) -> int:
+    """A bisection from the place `first`, with no branch for the processor to guess wrong."""
+    count = len(rising) - first
+    while count > 1:
+        half = count >> 1
+        first += half * i64(rising[first + half] <= value)
+        count -= half
+    return first
 
 
 class ByAge:
@@ -66,14 +77,7 @@ class Hazard(Wait):
             cumulative = self._cumulative
             to_bear += cumulative[age]
             if to_bear < cumulative[-1]:
-                beyond = self._open_from  # a bisection, written out so that it compiles
-                while beyond - age > 1:
-                    middle = (age + beyond) // 2
-                    if cumulative[middle] <= to_bear:
-                        age = middle
-                    else:
-                        beyond = middle
-                return age
+                return _last_up_to(cumulative, to_bear, age)
             to_bear -= cumulative[-1]
             age = self._open_from
         if to_bear >= self._open_hazard * _FOREVER_MONTHS:

@@ -60,22 +60,21 @@ def from_columns(name: str, columns: Iterable[tuple[str, Sequence[object]]]) -> 
     return pa.table(arrays, schema=schema)
 
 
-def from_packed(name: str, parts: Iterable[tuple[Buffer, Iterable[str]]]) -> pa.Table:
-    """From parts that are each packed rows, and the words to which their text columns point."""
-    schema = SCHEMAS[name]
-    batches = []
-    for rows, words in parts:
-        texts, arrays = pa.array(list(words), _TEXT), []
-        for field, values in zip(schema, _columns(rows, len(schema)), strict=True):
-            numbers = _integers(values, values != MISSING)
-            arrays.append(texts.take(numbers) if field.type == _TEXT else numbers)
-        batches.append(pa.record_batch(arrays, schema=schema))
-    return pa.Table.from_batches(batches, schema)
+def from_packed(name: str, rows: Buffer, words: Iterable[str]) -> pa.Table:
+    """From packed rows, and the words to which their text columns point."""
+    schema, texts, arrays = SCHEMAS[name], pa.array(list(words), _TEXT), []
+    for field, values in zip(schema, _columns(rows, len(schema)), strict=True):
+        numbers = _integers(values, values != MISSING)
+        arrays.append(texts.take(numbers) if field.type == _TEXT else numbers)
+    return pa.table(arrays, schema=schema)
 
 
-def with_attributes(people: pa.Table, columns: Iterable[tuple[str, Sequence[object]]]) -> pa.Table:
+def from_people(
+    parts: Iterable[pa.Table], attributes: Iterable[tuple[str, Sequence[object]]]
+) -> pa.Table:
     """An attribute whose name is taken gets no column."""
-    for name, values in columns:
+    people = pa.concat_tables([SCHEMAS["people"].empty_table(), *parts])
+    for name, values in attributes:
         if name not in people.column_names:
             people = people.append_column(name, _any(values))
     return people
@@ -113,14 +112,6 @@ def from_trace(
             arrays[name] = _integers(values, None if name == "month" else values != 0)
     schema = SCHEMAS["events"]
     return pa.table([arrays[name] for name in schema.names], schema=schema)
-
-
-def from_residences(rows: Buffer) -> pa.Table:
-    """From packed rows, in which a negative end is still open."""
-    *known, end = _columns(rows, 4)
-    return pa.table(
-        [*map(_integers, known), _integers(end, end >= 0)], schema=SCHEMAS["residences"]
-    )
 
 
 def from_attributes(rows: Buffer, values: Sequence[tuple[str, str, float | None]]) -> pa.Table:

@@ -8,10 +8,12 @@ from typing import Final
 
 from sortedcontainers import SortedList
 
+from des.kernel.ranks import Ranks
+from des.vocabulary import MISSING
 from des.world.person import Person
 
 WHOLE: Final = Fraction(1)
-STILL_OPEN: Final = -1
+STILL_OPEN: Final = MISSING
 
 
 class House:
@@ -80,7 +82,7 @@ class Stock:
     def __init__(self) -> None:
         self.houses: dict[int, House] = {}
         self.free: SortedList[int] = SortedList()  # standing, with no residents and no owner
-        self.occupied: SortedList[int] = SortedList()
+        self.occupied = Ranks()
         self.last_id = 0
         self.standing = 0
         self.overcrowded = 0
@@ -119,7 +121,7 @@ class Stock:
     def move_in(self, person: Person, house: House, month: int) -> None:
         self.move_out(person, month)
         if not house.residents:
-            self.free.discard(house.id)
+            self._take(house)
             self.occupied.add(house.id)
             house.empty_since = None
         if len(house.residents) == house.capacity:
@@ -159,9 +161,8 @@ class Stock:
         house, owner = title.house, title.owner
         self.titles[title.id] = title
         self._titles_by_owner[owner.id] = (*self.titles_of(owner), title)
+        self._take(house)
         house.titles.append(title)
-        if not house.residents:
-            self.free.discard(house.id)
 
     def revoke(self, title: Title, month: int) -> None:
         self.past_ownerships.append(_spell(title, month))
@@ -178,6 +179,10 @@ class Stock:
             _spell(title, STILL_OPEN) for title in self.titles.values()
         ]
         return sorted(spells, key=lambda spell: spell.house << 24 | spell.start)
+
+    def _take(self, house: House) -> None:
+        if not house.residents and not house.titles:
+            self.free.discard(house.id)
 
     def _free_if_abandoned(self, house: House) -> None:
         if not house.residents and not house.titles:

@@ -49,6 +49,14 @@ def unions(world: World) -> Iterator[Packed]:
         yield part
 
 
+def residences(world: World) -> Iterator[Packed]:
+    spells, size = world.stock.residences, 4 * _ROWS_IN_PART
+    for start in range(0, len(spells), size):
+        part = Packed()
+        part.add(vec[i32](spells[start : start + size]))
+        yield part
+
+
 def _person(person: Person, part: Packed) -> vec[i32]:
     return vec[i32](
         [
@@ -135,7 +143,7 @@ class Yearbook:
                 "women": world.population - world.living_men,
                 **{flow: totals[flow] - self._before[flow] for flow in FLOWS},
                 "houses": stock.standing,
-                "occupied": len(stock.occupied),
+                "occupied": stock.occupied.count,
                 "unhoused": world.population - stock.housed,
                 "overcrowded": stock.overcrowded,
             }

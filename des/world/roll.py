@@ -26,17 +26,14 @@ class Roll:
         return self._dense[number] if 0 <= number < size else self._sparse.get(number)
 
     def fetch(self, numbers: vec[i64], with_partners: bool) -> int:
-        """As `Ledger.fetch`."""
+        """As `Ledger.fetch`. Each loop takes one step further from the id."""
         dense, seen = self._dense, 0
-        for number in numbers:
-            person = dense[number] if number < len(dense) else None
-            if person is not None:
-                seen |= _glance(person)
+        people = vec[Person | None]([dense[n] if n < len(dense) else None for n in numbers])
+        for person in people:
+            seen |= _glance(person)
         if with_partners:
-            for number in numbers:
-                person = dense[number] if number < len(dense) else None
-                if person is not None and person.partner is not None:
-                    seen |= _glance(person.partner)
+            for person in people:
+                seen |= _glance(None if person is None else person.partner)
         return seen
 
     def add(self, person: Person) -> None:
@@ -50,6 +47,8 @@ class Roll:
         self._dense[person.id] = person
 
 
-def _glance(person: Person) -> int:
+def _glance(person: Person | None) -> int:
     """Fields from all along a person, who spans several lines of the cache."""
+    if person is None:
+        return 0
     return person.entered | person.house | person.pregnancy_seq | person.children_wanted

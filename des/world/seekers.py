@@ -2,6 +2,9 @@
 
 from typing import Final
 
+from librt.vecs import vec
+from mypy_extensions import i64
+
 from des.kernel.ranks import Ranks
 from des.world.person import Person
 
@@ -35,5 +38,5 @@ class Seekers(Ranks):
         """The place of the eldest seeker born in `month` or later."""
         return self.first_from(month << ID_BITS)
 
-    def ids(self) -> list[int]:
-        return [key & ID_MASK for key in self.in_order()]
+    def ids(self) -> vec[i64]:
+        return vec[i64]([key & ID_MASK for key in self.in_order()])

@@ -104,7 +104,7 @@ class Fragmentation:
 
     def _after_new_settings(self, before: Scenario) -> None:
         if before.houses != self._homes.settings:
-            for house in self._homes.stock.occupied:
+            for house in self._homes.stock.occupied.in_order():
                 if house not in self.stuck:
                     self.changed.setdefault(house, 0)
 

@@ -70,10 +70,10 @@ class Orphans:
     def _with_strangers(self) -> House | None:
         """The first household with an adult, from a random place in the list of them."""
         stock = self._homes.stock
-        count = len(stock.occupied)
+        count = stock.occupied.count
         start = int(self._draw() * count)
         for step in range(count):
-            house = stock.houses[stock.occupied[(start + step) % count]]
+            house = stock.houses[stock.occupied.at((start + step) % count)]
             if self._has_adult(house):
                 return house
         return None

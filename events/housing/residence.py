@@ -54,7 +54,7 @@ class Residence:
 
     def _queue_if_no_households(self) -> None:
         """A file may list couples and children but no households. Each family then seeks one."""
-        if not self._homes.stock.occupied:
+        if not self._homes.stock.occupied.count:
             for person in eldest_first(self._people.everyone):
                 if person.alive and self._homes.families.is_adult(person):
                     self._homes.waiting[person.id] = person.partnership_seq
