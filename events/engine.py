@@ -10,7 +10,15 @@ from des.kernel.clock import Clock
 from des.kernel.ledger import Ledger
 from des.kernel.streams import Streams
 from des.kernel.trace import Event, Trace
-from des.kernel.transitions import ByChance, Calendar, Handler, Timing, Transition, by_chance
+from des.kernel.transitions import (
+    ByChance,
+    Calendar,
+    Handler,
+    LookAhead,
+    Timing,
+    Transition,
+    by_chance,
+)
 from des.scenario.periods import in_force
 from des.scenario.schema import Scenario
 from des.world.houses import House
@@ -32,7 +40,7 @@ Visit = Callable[[Person], None]
 Lodge = Callable[[list[Person], int, int], None]
 
 
-class Engine:
+class Engine(LookAhead):
     """Rules keep no state of their own. It is all in the world, the streams and the clock's stores,
     so a set of rules can be dropped and made again: for a new period, or to resume a run."""
 
@@ -100,17 +108,15 @@ class Engine:
         for pending in self._personal:
             pending.drop(person.id)
 
+    def fetch(self, subjects: vec[i64], are_due: bool) -> None:
+        self.world.people.fetch(subjects, with_partners=are_due)
+        if are_due:
+            for pending in self._personal:
+                pending.fetch(subjects)
+
     def _make_personal(self, made: Transition) -> None:
         self._personal.append(made.pending)
-        made.look_ahead = self._fetch_due if isinstance(made, Calendar) else self._fetch_at_risk
-
-    def _fetch_due(self, subjects: vec[i64]) -> None:
-        self.world.people.fetch(subjects, with_partners=True)
-        for pending in self._personal:
-            pending.fetch(subjects)
-
-    def _fetch_at_risk(self, subjects: vec[i64]) -> None:
-        self.world.people.fetch(subjects, with_partners=False)
+        made.look_ahead = self
 
     def _greet(self, event: Event) -> None:
         person = self.world.people[event.person]

@@ -1,12 +1,15 @@
 """The compiled engine against its own source."""
 
+import gc
 import os
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 
+import des
 from des import compiled
 
 ROOT = compiled.PACKAGE.parent
@@ -62,3 +65,15 @@ def test_an_edited_rule_takes_effect_at_once(tmp_path):
     rule = tmp_path / "events" / "birth.py"
     rule.write_text(rule.read_text().replace("self._draw() < self._share_male", "False"))
     assert python(code, cwd=tmp_path) == ["False 1"]
+
+
+@pytest.mark.parametrize(("name", "clock"), [("modern", "monthly"), ("greek", "annual")])
+def test_a_run_that_is_dropped_leaves_nothing_behind(name, clock):
+    """Compiled code counts references itself, and one missed would grow with every run."""
+    scenario = des.load_scenario(name, {"clock": clock, "years": 40, "burn_in_years": 0})
+    blocks = []
+    for _ in range(4):
+        des.simulate(scenario, seed=1)
+        gc.collect()
+        blocks.append(sys.getallocatedblocks())
+    assert min(later - earlier for earlier, later in pairwise(blocks)) < 100

@@ -33,27 +33,37 @@ class Timing(ABC):
         """The chance of the transition within `months` months, from `now`."""
 
 
+class LookAhead(ABC):
+    """Told of each batch before it is handled, so that it can fetch them from memory together.
+
+    This is not a callback, as compiled code never frees a vector that is passed to one.
+    """
+
+    @abstractmethod
+    def fetch(self, subjects: vec[i64], are_due: bool) -> None:
+        """Those who are not yet due are only asked for their chance."""
+
+
 class Transition(Slot):
     """Something that is pending for some subjects, and the handler that brings it about."""
 
     def __init__(self, clock: Clock, name: str, phase: str, handler: Handler) -> None:
         super().__init__(clock, name, phase)
         self.pending = clock.ledger(name)
-        # Told of each batch before it is handled, so that it can fetch them from memory together.
-        self.look_ahead: Callable[[vec[i64]], object] | None = None
+        self.look_ahead: LookAhead | None = None
         self._handler = handler
         self._order = clock.streams.uniform(f"order of {name}")
 
     def cancel(self, subject: int) -> None:
         self.pending.drop(subject)
 
-    def in_turn(self, subjects: vec[i64]) -> Iterator[vec[i64]]:
+    def in_turn(self, subjects: vec[i64], are_due: bool) -> Iterator[vec[i64]]:
         """In random order, a batch at a time."""
         subjects = shuffled(subjects, self._order)
         for start in range(0, len(subjects), _BATCH):
             batch = subjects[start : start + _BATCH]
             if self.look_ahead is not None:
-                self.look_ahead(batch)
+                self.look_ahead.fetch(batch, are_due)
             yield batch
 
     def force(self, subject: int) -> None:
@@ -122,7 +132,7 @@ class Calendar(Transition):
         for subject in sorted(list[int](filed)):
             if pending.get(subject) == now and not (len(due) and due[-1] == subject):
                 due = append(due, subject)
-        for batch in self.in_turn(due):
+        for batch in self.in_turn(due, are_due=True):
             for subject in batch:
                 if pending.get(subject) == now:
                     self.force(subject)
@@ -179,7 +189,7 @@ class Stepped(Transition):
     def work(self) -> None:
         now, months, pending = self.clock.now, self.clock.step_months, self.pending
         timing = self._timing
-        for batch in self.in_turn(pending.subjects()):
+        for batch in self.in_turn(pending.subjects(), are_due=False):
             for subject in batch:
                 if pending.has(subject) and self._draw() < timing.chance(subject, now, months):
                     self.force(subject)
