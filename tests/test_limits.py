@@ -1,5 +1,6 @@
 """What happens at each limit: a clear stop or refusal, with nothing lost and no traceback."""
 
+import gc
 import json
 import random
 import re
@@ -12,6 +13,7 @@ import pytest
 
 import des
 from des import recording
+from des.cli.running import without_collections
 from des.files.shipped import CONFIG
 from des.results import folder, stored
 from des.results.record import FORMAT_VERSION
@@ -209,6 +211,17 @@ def test_a_trace_on_disk_reads_like_one_in_memory(cli, saved, monkeypatch):
     assert_same_tables(spilt, in_memory)
     resumed = [des.Simulation.resume(run, 3).run() for run in (des.load_run("spilt"), in_memory)]
     assert_same_tables(*resumed)
+
+
+@pytest.mark.parametrize("name", ["village", "greek", "modern"])
+def test_the_rules_make_no_garbage_that_only_the_cycle_collector_frees(name):
+    """A run goes without the collector, so such garbage would pile up until it ended."""
+    simulation = des.Simulation(des.load_scenario(name, {"years": 60, "burn_in_years": 0}), seed=1)
+    simulation.env.run(until=24)
+    gc.collect()
+    with without_collections():
+        simulation.env.run(until=50 * 12)
+        assert gc.collect() < 100
 
 
 ODD_VALUES = (

@@ -14,6 +14,7 @@ from ..registry import RULES, register
 from .homes import Homes
 
 Shares = dict[Person, Fraction]
+ChildrenOf = Callable[[Person], list[Person]]
 
 
 class Estate:
@@ -47,27 +48,28 @@ class Estate:
         """The first of `people` who may inherit, as a list of one or none."""
         return next(([person] for person in people if self.may_inherit(person)), [])
 
-    def descend(self, children_of: Callable[[Person], list[Person]], divide: bool) -> Shares:
+    def descend(self, children_of: ChildrenOf, divide: bool) -> Shares:
         """Pass to the first of the owner's children, or divide among them all.
 
         Where lines stand in, what a dead child would have had descends by the same rule.
         """
+        return self._below(self.owner, children_of, divide)
 
-        def line(person: Person) -> Shares:
-            if person.alive:
-                return {person: WHOLE} if self.may_inherit(person) else {}
-            return below(person) if self._homes.settings.lines_stand_in else {}
-
-        def below(parent: Person) -> Shares:
-            lines = [shares for child in children_of(parent) if (shares := line(child))]
-            lines = lines if divide else lines[:1]
-            total: Shares = {}
-            for shares in lines:
-                for heir, share in shares.items():
-                    total[heir] = total.get(heir, 0) + share / len(lines)
-            return total
-
-        return below(self.owner)
+    def _below(self, parent: Person, children_of: ChildrenOf, divide: bool) -> Shares:
+        lines: list[Shares] = []
+        for child in children_of(parent):
+            if self.may_inherit(child):
+                lines.append({child: WHOLE})
+            elif not child.alive and self._homes.settings.lines_stand_in:
+                line = self._below(child, children_of, divide)
+                lines += [line] if line else []
+            if lines and not divide:
+                return lines[0]
+        total: Shares = {}
+        for line in lines:
+            for heir, share in line.items():
+                total[heir] = total.get(heir, 0) + share / len(lines)
+        return total
 
     def heirs(self) -> tuple[Shares, str]:
         """The shares under the first of the scenario's rules to find an heir, and its name."""
