@@ -51,14 +51,16 @@ class Households:
         self, run: Run, lives: Lives, house: int | None = None, at_the_end: bool = False
     ) -> None:
         self.lives = lives
-        houses, residences, ownerships = (
-            run.arrow[name] if house is None else where(run.arrow[name], house, column)
-            for name, column in (("houses", "id"), ("residences", "house"), ("ownerships", "house"))
+        houses = run.arrow["houses"]
+        residences, ownerships = (
+            run.arrow.select(name, ["end"], lambda spells: spells["end"].is_null())
+            if at_the_end
+            else run.arrow[name]
+            for name in ("residences", "ownerships")
         )
-        if at_the_end:
-            residences, ownerships = (
-                t.filter(t["end"].is_null()) for t in (residences, ownerships)
-            )
+        if house is not None:
+            houses = where(houses, house, "id")
+            residences, ownerships = (where(t, house, "house") for t in (residences, ownerships))
         houses = houses.sort_by("id")
         self.standing = Spells(*(whole(houses, name) for name in ("id", "built", "ruined")))
         self.titles = Spells(*(whole(ownerships, name) for name in ("house", "start", "end")))
