@@ -50,9 +50,10 @@ class Ranks:
         passed: i64 = 0
         stride = len(tree) >> 1
         while stride:
-            if tree[passed + stride] <= left:
-                passed += stride
-                left -= tree[passed]
+            total = tree[passed + stride]
+            fits = (total - left - 1) >> 63  # all ones or none: a branch here cannot be predicted
+            passed += stride & fits
+            left -= total & fits
             stride >>= 1
         return self._blocks[passed][left]
 
