@@ -33,7 +33,7 @@ def seconds(market: str, people: int, repeats: int) -> float:
 
 
 def scaling(market: str) -> Iterator[Mark]:
-    small, large = seconds(market, 5000, 3), seconds(market, 50_000, 2)
+    small, large = seconds(market, 5000, 5), seconds(market, 50_000, 5)
     yield Mark(
         f"Market `{market}`: time at 50,000 people over that at 5,000",
         large / small,
