@@ -224,6 +224,22 @@ def test_the_rules_make_no_garbage_that_only_the_cycle_collector_frees(name):
         assert gc.collect() < 100
 
 
+def test_the_collector_stays_on_for_a_users_own_rules(cli, tmp_path):
+    seen = tmp_path / "seen.txt"
+    plugin = tmp_path / "watch.py"
+    plugin.write_text(
+        "import gc, des\n"
+        "@des.register('process', 'watch')\n"
+        "def watch(simulation):\n"
+        f"    with open({str(seen)!r}, 'a') as file:\n"
+        "        print(gc.isenabled(), file=file)\n"
+    )
+    own = "--plugin", str(plugin)
+    cli("5", "5", "--years", "1", "--set", "processes=[watch]", "--out", "first", *own)
+    cli("resume", "first", "--years", "1", "--out", "second", *own)
+    assert seen.read_text().split() == ["True", "True"]
+
+
 ODD_VALUES = (
     *("0", "-1", "1", "0.5", "200", "1e308", "1e-320", "9" * 30, "true", '""', '"x"', '"\\u0000"'),
     *("[]", "[[]]", "[0]", "[2, 1]", '["x"]', "[{}]", "{}"),

@@ -27,6 +27,6 @@ def resume(
     saved = common.open_run(folder)
     check_target(out or new_path(saved.scenario.name, saved.seed), force)
     common.load_plugins(plugins)
-    with running.without_collections():
+    with running.without_collections(unless=bool(plugins)):
         result = running.see_through(Simulation.resume(saved, years, overrides, check))
     running.announce(result, running.save(result, out, force), as_json)

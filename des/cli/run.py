@@ -77,7 +77,7 @@ def run(
         return
     if not no_save:
         folder.check_target(out or folder.new_path(model.name, 0), force)
-    with running.without_collections():
+    with running.without_collections(unless=bool(plugins)):
         result = running.see_through(Simulation(model, seed, check))
     saved = None if no_save else running.save(result, out, force)
     page = write_into(saved, result) if report and saved else None

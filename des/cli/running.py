@@ -32,9 +32,14 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
 @contextmanager
-def without_collections() -> Iterator[None]:
+def without_collections(unless: bool = False) -> Iterator[None]:
     """The world of a single run is needed until the command ends, so a search for garbage would
-    only take time. Freezing and thawing then files it among the old objects, unsearched."""
+    only take time. Freezing and thawing then files it among the old objects, unsearched.
+
+    A user's own rules may make garbage, so a run with a plugin keeps the collector."""
+    if unless:
+        yield
+        return
     gc.disable()
     try:
         yield
