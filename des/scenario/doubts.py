@@ -1,10 +1,11 @@
 """Settings that are valid but seldom meant. Each would otherwise give a wrong number in silence."""
 
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 
 from des.rates.cases import BOUNDED
 from des.scenario import contagion_checks, idle
+from des.scenario.layers import merged
 from des.scenario.periods import SECTIONS, periods
 from des.scenario.schema import Scenario
 
@@ -15,14 +16,35 @@ def doubts(scenario: Scenario, overridden: list[str]) -> Iterator[str]:
         section, _, key = dotted.partition(".")
         if key not in ("", "enabled") and all(getattr(s, section) is None for _, s in stages):
             yield f"{dotted} has no effect, because [{section}] has enabled = false."
+    overruled = list(_overruled(scenario))
+    yield from dict.fromkeys(doubt for _, doubt in overruled)
+    starts = {change.from_year for change in scenario.change} - {year for year, _ in overruled}
     for (_, before), (year, after) in pairwise(stages):
-        if before == after and any(change.from_year == year for change in scenario.change):
+        if before == after and year in starts:
             yield f"the [[change]] from year {year} changes nothing. Is its section switched on?"
     yield from _of_founders(stages[0][1])
     yield from _of_years(scenario, stages)
     yield from dict.fromkeys(idle.doubts(scenario, stages))
     yield from contagion_checks.doubts(scenario)
     yield from dict.fromkeys(doubt for _, period in stages for doubt in _of_rules(period))
+
+
+def _overruled(scenario: Scenario) -> Iterator[tuple[int, str]]:
+    """The first year of each change that has a key which a later one overrules throughout."""
+    last = scenario.first_year + scenario.years - 1
+    for earlier, later in combinations(scenario.change, 2):
+        start = max(earlier.from_year, scenario.first_year)
+        end = last if earlier.to_year is None else min(earlier.to_year, last)
+        if start > end or not (later.holds_in(start) and later.holds_in(end)):
+            continue
+        for name, patch in earlier.set.items():
+            left = merged(name, patch, later.set.get(name, {}))
+            for key in (key for key in patch if left.get(key) != patch[key]):
+                doubt = (
+                    f"{name}.{key} in the [[change]] from year {earlier.from_year} never applies. "
+                    f"The change from year {later.from_year} was given after it, and overrules it."
+                )
+                yield earlier.from_year, doubt
 
 
 def _of_founders(scenario: Scenario) -> Iterator[str]:
@@ -66,7 +88,11 @@ def _of_years(scenario: Scenario, stages: idle.Stages) -> Iterator[str]:
     first, last = scenario.first_year, scenario.first_year + scenario.years - 1
     hint = f"The run covers years {first} to {last}"
     hint += "; give start_year for calendar years." if scenario.start_year is None else "."
-    spans = [("a [[change]]", c.from_year, c.to_year) for c in scenario.change]
+    if scenario.years < first <= scenario.burn_in_years:
+        yield f"burn_in_years is a number of years, and not a calendar year. {hint}"
+    spans = [
+        (f"the [[change]] from year {c.from_year}", c.from_year, c.to_year) for c in scenario.change
+    ]
     for name, (_, period) in product(SECTIONS, stages):
         for key in ("targets", "multipliers"):
             entries = getattr(getattr(period, name), key, ())
