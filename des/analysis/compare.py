@@ -1,6 +1,7 @@
 """How two runs differ."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any
 
 import attrs
@@ -10,7 +11,7 @@ import pyarrow.compute as pc
 from des.analysis.selection import Row
 from des.results.run import Run
 from des.results.tables import plain
-from des.scenario.structure import flatten
+from des.scenario.values import shown
 
 
 @attrs.frozen
@@ -38,10 +39,29 @@ def settings(one: Run, other: Run) -> Iterator[tuple[str, Any, Any]]:
         if isinstance(a, dict) != isinstance(b, dict):
             yield f"{name}.enabled", a is not None, b is not None
         elif a != b and name not in ("name", "description"):
-            flat_a, flat_b = flatten({name: a}), flatten({name: b})
-            for key in {**flat_a, **flat_b}:
-                if flat_a.get(key) != flat_b.get(key):
-                    yield key, flat_a.get(key), flat_b.get(key)
+            yield from _parts(name, a, b)
+
+
+def _parts(key: str, a: Any, b: Any) -> Iterator[tuple[str, Any, Any]]:
+    """Tables are taken apart, and so are lists too long to show. Entries count from 1."""
+    if a == b:
+        return
+    given = [value for value in (a, b) if value is not None]
+    if any(given) and all(isinstance(value, dict) for value in given):
+        a, b = a or {}, b or {}
+        for name in {**a, **b}:
+            yield from _parts(f"{key}.{name}", a.get(name), b.get(name))
+    elif all(isinstance(value, list) for value in given) and _is_cut(given, key):
+        for place, pair in enumerate(zip_longest(a or (), b or ()), 1):
+            yield from _parts(f"{key}[{place}]", *pair)
+    else:
+        yield key, a, b
+
+
+def _is_cut(values: list[Any], key: str) -> bool:
+    """Whether showing them whole could hide the difference."""
+    is_compared = len(values) == 2 or key == "change"
+    return is_compared and any(shown(value).endswith("...") for value in values)
 
 
 def tables(one: Run, other: Run) -> Iterator[Difference]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,8 @@ import typer
 from des.cli import common
 from des.cli.progress import progress_bar
 from des.version import __version__
+
+_MOST_OF_A_LIST = 12
 
 
 def diff(
@@ -25,9 +28,13 @@ def diff(
     print(f"A: {first}\nB: {second}\n")
     settings = list(compare.settings(*runs))
     print("Settings that differ:" if settings else "The settings are the same.")
-    for key, *values in settings:
-        a, b = ("not set" if value is None else shown(value) for value in values)
-        print(f"  {key}: A {a}, B {b}")
+    for name, group in groupby(settings, lambda setting: setting[0].partition("[")[0]):
+        found = list(group)
+        for key, *values in found[:_MOST_OF_A_LIST]:
+            a, b = ("not set" if value is None else shown(value) for value in values)
+            print(f"  {key}: A {a}, B {b}")
+        if len(found) > _MOST_OF_A_LIST:
+            print(f"  and {len(found) - _MOST_OF_A_LIST:,} more in {name}")
     differences = {each.table: each for each in compare.tables(*runs)}
     if not differences:
         print("Every table is identical.")
