@@ -110,6 +110,7 @@ class HouseHistories:
         longevity = kaplan_meier(spells.start, spells.end, self._window)
         return {
             "mean_household_size": ratio(people - unhoused, occupied),
+            "unhoused_share": ratio(unhoused, people) if self._run.scenario.houses else None,
             "vacancy_share": ratio(houses - occupied, houses),
             "median_household_years": longevity.median_years,
         }

@@ -14,6 +14,7 @@ MEASURES = {
     "complex_share": ("Complex households", "% of households"),
     "mean_household_size": ("Mean household size", "people"),
     "vacancy_share": ("Empty houses", "% of houses"),
+    "unhoused_share": ("People with no house", "% of people"),
     "median_household_years": ("Median life of a household", "years"),
     "population": ("Population at the end", "people"),
     "extinct": ("Runs that died out", "% of runs"),
@@ -54,6 +55,7 @@ _LEADING = {
     "median_household_years": "{:.1f} years",
     "vacancy_share": "{:.0%}",
 }
+_NOTABLY_UNHOUSED = 0.01
 
 
 def section(subject: Subject) -> Iterator[Part]:
@@ -71,6 +73,11 @@ def section(subject: Subject) -> Iterator[Part]:
     yield Numbers(numbers | measured)
     if measured and subject.burn_in_years:
         yield Text(f"The rates and means are of {subject.period}, after the burn-in.")
+    if found.get("unhoused_share", 0) >= _NOTABLY_UNHOUSED:
+        yield Text(
+            f"In {subject.period}, {found['unhoused_share']:.0%} of people had no house. They are "
+            "in no household, so the figures for households leave them out."
+        )
     deaths = int(whole(run.arrow["yearly"], "deaths")[subject.burn_in_years :].sum())
     if deaths < FEW_DEATHS and any("expectancy" in name for name in measured):
         yield Text(f"Life expectancy rests on only {count(deaths, 'death')}, so is very unsure.")
