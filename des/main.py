@@ -84,6 +84,14 @@ def _status_of(arguments: list[str]) -> int:
         except OSError as error:
             _say(f"error: {error}. Any file that it was saving has been removed.")
             return 1
+        except Exception as error:
+            from des.cli.common import fault_in_plugin
+
+            fault = fault_in_plugin(error)
+            if fault is None:
+                raise
+            _say(f"error: your plugin failed.\n{fault}")
+            return 1
     if status == INTERRUPTED:
         _say("Interrupted.")
     return status

@@ -124,3 +124,20 @@ def test_own_text_stays_text_in_csv(cli):
     cli("export", "r", "--out", "csv")
     assert ",'=SUM(A1)," in cli("trace", "r", "--format", "csv").out
     assert ",'=SUM(A1)," in (Path("csv") / "events.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "    simulation.living[0].age",
+        "    simulation.on('death', lambda event: simulation.people[event.person].age)",
+        "    simulation.env.process(person.age for person in simulation.living)",
+    ],
+)
+def test_a_fault_in_a_plugin_is_shown_without_the_engines_frames(cli, write, body):
+    write("bad.py", f"import des\n@des.register('process', 'bad')\ndef bad(simulation):\n{body}\n")
+    outcome = cli(50, 50, "--seed", 1, "--plugin", "bad.py", "--set", "processes=bad")
+    assert outcome.status == 1
+    assert outcome.err.count("  File ") == 1
+    assert '"bad.py", line 4' in outcome.err
+    assert "no attribute 'age'" in outcome.err

@@ -6,6 +6,7 @@ import os
 import runpy
 import shlex
 import sys
+import traceback
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from des.results.run import Run
     from des.scenario.loading import Source
     from des.scenario.schema import Scenario
+
+_PLUGIN = "oikos_plugin"
 
 RunFolder = Annotated[
     Path | None, typer.Argument(metavar="RUN", help="A run folder. Default: the newest in runs/.")
@@ -64,9 +67,20 @@ def load_plugins(files: list[Path] | None) -> None:
         if not file.is_file():
             raise InputError(f"--plugin: {file}: no such file.")
         try:
-            runpy.run_path(str(file), run_name="oikos_plugin")
+            runpy.run_path(str(file), run_name=_PLUGIN)
         except SyntaxError as error:
             raise InputError(f"{file}: line {error.lineno}: {error.msg}.") from None
+
+
+def fault_in_plugin(error: BaseException) -> str | None:
+    """The traceback from the user's own code on, or None if that had no part in the error."""
+    step = error.__traceback__
+    while step is not None:
+        if step.tb_frame.f_globals.get("__name__") == _PLUGIN:
+            return "".join(traceback.format_exception(type(error), error, step)).rstrip()
+        step = step.tb_next
+    # SimPy raises a copy of a process's error, with the error itself as its cause.
+    return None if error.__cause__ is None else fault_in_plugin(error.__cause__)
 
 
 def read_scenario(
