@@ -90,3 +90,12 @@ def test_the_share_that_household_measures_leave_out_is_given(cli):
 def test_without_houses_no_share_is_unhoused():
     run = des.simulate(des.load_scenario("village", SMALL | {"houses.enabled": False}), seed=1)
     assert math.isnan(des.Measures(run).headline()["unhoused_share"])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("", "has no settings"), ("# to do\n", "has no settings"), ('extends = ""', "extends: found")],
+)
+def test_a_scenario_that_says_nothing_is_refused(write, text, cause):
+    with pytest.raises(des.InputError, match=cause):
+        des.load_scenario(write("blank.toml", text))

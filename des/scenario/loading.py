@@ -128,9 +128,11 @@ def _lay_file(layers: Layers, path: Path, extended_by: list[Path]) -> None:
         loop = " -> ".join(each.name for each in line)
         raise InputError(f"{extended_by[-1]}: extends: the files form a loop: {loop}.")
     settings = parse_toml(path)
+    if not settings:
+        raise InputError(f'{path}: the file has no settings. Start with extends = "village".')
     if "extends" in settings:
         base = settings.pop("extends")
-        if not isinstance(base, str):
+        if not isinstance(base, str) or not base.strip():
             raise InputError(f"{path}: extends: found {shown(base)}, expected a name or a file.")
         _lay_file(layers, _find(base, path.parent, f"{path}: extends: "), line)
     origin = f"scenario {path.stem}" if path.parent == CONFIG else str(path)
