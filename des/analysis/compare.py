@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from des.analysis.selection import Row
 from des.results.run import Run
 from des.results.tables import plain
+from des.scenario.structure import flatten
 from des.scenario.values import shown
 
 
@@ -42,26 +43,22 @@ def settings(one: Run, other: Run) -> Iterator[tuple[str, Any, Any]]:
             yield from _parts(name, a, b)
 
 
-def _parts(key: str, a: Any, b: Any) -> Iterator[tuple[str, Any, Any]]:
+def _parts(name: str, one: Any, other: Any) -> Iterator[tuple[str, Any, Any]]:
     """Tables are taken apart, and so are lists too long to show. Entries count from 1."""
-    if a == b:
-        return
-    given = [value for value in (a, b) if value is not None]
-    if any(given) and all(isinstance(value, dict) for value in given):
-        a, b = a or {}, b or {}
-        for name in {**a, **b}:
-            yield from _parts(f"{key}.{name}", a.get(name), b.get(name))
-    elif all(isinstance(value, list) for value in given) and _is_cut(given, key):
-        for place, pair in enumerate(zip_longest(a or (), b or ()), 1):
-            yield from _parts(f"{key}[{place}]", *pair)
-    else:
-        yield key, a, b
+    ours, theirs = flatten({name: one}), flatten({name: other})
+    for key in {**ours, **theirs}:
+        a, b = ours.get(key), theirs.get(key)
+        if a == b:
+            continue
+        if isinstance(a, list) and isinstance(b, list) and (_is_cut(a) or _is_cut(b)):
+            for place, pair in enumerate(zip_longest(a, b), 1):
+                yield from _parts(f"{key}[{place}]", *pair)
+        else:
+            yield key, a, b
 
 
-def _is_cut(values: list[Any], key: str) -> bool:
-    """Whether showing them whole could hide the difference."""
-    is_compared = len(values) == 2 or key == "change"
-    return is_compared and any(shown(value).endswith("...") for value in values)
+def _is_cut(entries: list[Any]) -> bool:
+    return shown(entries).endswith("...")
 
 
 def tables(one: Run, other: Run) -> Iterator[Difference]:
