@@ -224,15 +224,15 @@ def test_the_rules_make_no_garbage_that_only_the_cycle_collector_frees(name):
         assert gc.collect() < 100
 
 
-def test_the_collector_stays_on_for_a_users_own_rules(cli, tmp_path):
-    seen = tmp_path / "seen.txt"
-    plugin = tmp_path / "watch.py"
-    plugin.write_text(
+def test_the_collector_stays_on_for_a_users_own_rules(cli, write):
+    seen = write("seen.txt", "")
+    plugin = write(
+        "watch.py",
         "import gc, des\n"
         "@des.register('process', 'watch')\n"
         "def watch(simulation):\n"
         f"    with open({str(seen)!r}, 'a') as file:\n"
-        "        print(gc.isenabled(), file=file)\n"
+        "        print(gc.isenabled(), file=file)\n",
     )
     own = "--plugin", str(plugin)
     cli("5", "5", "--years", "1", "--set", "processes=[watch]", "--out", "first", *own)

@@ -169,3 +169,12 @@ def test_an_extends_loop_is_named(write):
 def test_doubtful_settings_are_warned_of(changes, words):
     with pytest.warns(des.InputWarning, match=words):
         des.load_scenario("village", changes)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("", "has no settings"), ("# to do\n", "has no settings"), ('extends = ""', "extends: found")],
+)
+def test_a_scenario_that_says_nothing_is_refused(write, text, cause):
+    with pytest.raises(des.InputError, match=cause):
+        des.load_scenario(write("blank.toml", text))
