@@ -18,6 +18,7 @@ class PopulationOptions:
     sheet: str | int | None = None
     encoding: str | None = None
     decimal: str | None = None
+    drop_impossible_unions: bool = False
 
 
 @attrs.frozen
