@@ -48,6 +48,17 @@ def watched(simulation):
             return
         os.kill(os.getpid(), signal.SIGKILL)
 """
+# Makes a worker pass for another Python, which dies if it unpickles any code of ours.
+OTHER_PYTHON = """
+import os, platform, sys
+
+def die_of_our_code(event, details):
+    if event == "pickle.find_class" and details[0].split(".")[0] in ("cloudpickle", "des"):
+        os._exit(139)
+
+platform.python_version_tuple = lambda: ("3", "9", "0")
+sys.addaudithook(die_of_our_code)
+"""
 COMMAND = ("sweep", "sweep.toml", "--plugin", "watched.py", "--out")
 
 
@@ -104,27 +115,41 @@ def test_a_sweep_killed_outright_does_only_what_is_missing(cli, same_file, write
     assert len(same_file("killed", "--jobs", 1)) == RUNS - 4
 
 
+class Dask:
+    """A scheduler and its workers on loopback, in a folder that holds none of the sweep's files."""
+
+    FLAGS = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+    def __init__(self, stack, folder):
+        self._stack, self._folder = stack, folder
+        file = folder / "scheduler.json"
+        flags = (*self.FLAGS, "--port", 0, "--scheduler-file", file)
+        started(stack, "dask", "scheduler", *flags, cwd=folder)
+        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("\n}"))
+        self.address = json.loads(file.read_text())["address"]
+        self.client = stack.enter_context(Client(self.address, timeout=120, set_as_default=False))
+
+    def add_worker(self, *flags):
+        flags += (*self.FLAGS, "--nthreads", 1, "--no-nanny", "--local-directory", self._folder)
+        return started(self._stack, "dask", "worker", self.address, *flags, cwd=self._folder)
+
+    def start_sweep(self, out):
+        """In a process of its own, with a function that reads what it has said so far."""
+        said = Path(f"{out}.err")
+        with said.open("w") as file:
+            command = (*COMMAND, out, "--scheduler", self.address)
+            return started(self._stack, "des.main", *command, stderr=file), said.read_text
+
+
 @pytest.fixture
 def dask(tmp_path_factory):
-    """A scheduler and two workers on loopback, in a folder that holds none of the sweep's files."""
-    folder = tmp_path_factory.mktemp("dask")
-    file = folder / "scheduler.json"
-    flags = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     with ExitStack() as stack:
-        started(
-            stack, "dask", "scheduler", *flags, "--port", 0, "--scheduler-file", file, cwd=folder
-        )
-        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("\n}"))
-        address = json.loads(file.read_text())["address"]
-        flags += ("--nthreads", 1, "--no-nanny", "--local-directory", folder)
-        workers = [started(stack, "dask", "worker", address, *flags, cwd=folder) for _ in range(2)]
-        with Client(address, timeout=120, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield address, workers
+        yield Dask(stack, tmp_path_factory.mktemp("dask"))
 
 
 def test_a_dask_cluster_whole_and_losing_a_worker(cli, same_file, dask, write, monkeypatch):
-    address, workers = dask
+    address, workers = dask.address, [dask.add_worker(), dask.add_worker()]
+    dask.client.wait_for_workers(2, timeout=120)
     began = same_file("whole", "--scheduler", address)
     assert set(began) == {worker.pid for worker in workers}
 
@@ -137,6 +162,36 @@ def test_a_dask_cluster_whole_and_losing_a_worker(cli, same_file, dask, write, m
     assert done.status == 2
     assert "install the same one everywhere" in done.err
     assert not Path("other").exists()
+
+
+def test_losing_the_last_worker_is_said_and_another_can_finish(same_file, dask, write):
+    write("die", "")
+    dask.add_worker()
+    dask.client.wait_for_workers(1, timeout=120)
+    sweep, said = dask.start_sweep("relieved")
+    wait_for(lambda: "has lost all its workers. Waiting" in said())
+    dask.add_worker()
+    assert sweep.wait(120) == 0, said()
+    assert Path("relieved/results.csv").read_bytes() == Path("plain/results.csv").read_bytes()
+
+
+def test_a_worker_on_another_python_is_refused_whenever_it_joins(cli, dask, write, tmp_path):
+    write("sweep.toml", SWEEP)
+    write("watched.py", PLUGIN.format(home=str(tmp_path)))
+    sweep, said = dask.start_sweep("early")
+    wait_for(lambda: "has no workers yet" in said())
+    worker = dask.add_worker("--preload", write("other_python.py", OTHER_PYTHON))
+    wait_for(lambda: sweep.poll() is not None or worker.poll() is not None)
+    assert (sweep.poll(), worker.poll()) == (2, None), said()
+    (address,) = dask.client.nthreads()
+    ours = f"{sys.version_info.major}.{sys.version_info.minor}"
+    message = f"the worker at {address} has Python 3.9, and this is Python {ours}."
+    assert message in said()
+
+    done = cli(*COMMAND, "late", "--scheduler", dask.address)
+    assert (done.status, worker.poll()) == (2, None)
+    assert message in done.err
+    assert not Path("late").exists()
 
 
 def test_a_scheduler_that_is_not_there_is_bad_input(cli, monkeypatch):
