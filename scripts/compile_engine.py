@@ -1,12 +1,16 @@
 """Compiles the engine with mypyc. Installing does this; run it to catch up after editing a rule."""
 
+import json
 import os
+import re
 import runpy
 import shutil
 import subprocess
 import sys
 import tempfile
+import zlib
 from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.metadata import requires
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -33,6 +37,13 @@ follow_imports = silent
 follow_imports = skip
 follow_imports_for_stubs = True
 """
+# A compiled module checks the ABI of each part of librt that it uses, as it is imported.
+_PROBE = """
+from librt.vecs import append, vec
+
+def grown() -> vec[float]:
+    return append(vec[float](), 0.0)
+"""
 
 
 class CompileError(Exception):
@@ -40,9 +51,9 @@ class CompileError(Exception):
 
 
 def compile_engine() -> Path:
-    """The folder of compiled modules, which is made unless it is there already."""
+    """The folder of compiled modules, which is made unless it is there already and loads."""
     target: Path = COMPILED["folder"]()
-    if target.is_dir():
+    if target.is_dir() and _loads():
         return target
     with tempfile.TemporaryDirectory() as temporary:
         stage = Path(temporary)
@@ -50,7 +61,9 @@ def compile_engine() -> Path:
         unwanted = shutil.ignore_patterns("__pycache__", "_compiled", "events.py")
         shutil.copytree(ROOT / "des", stage / "des", ignore=unwanted)
         shutil.copytree(ROOT / "events", stage / "des" / "events", ignore=unwanted)
-        files = [name.replace(".", "/") + ".py" for name in COMPILED["sources"]()]
+        names = (*COMPILED["sources"](), COMPILED["PROBE"])
+        files = [name.replace(".", "/") + ".py" for name in names]
+        (stage / files[-1]).write_text(_PROBE)
         (stage / "setup.py").write_text(_SETUP.format(files=files, library=COMPILED["LIBRARY"]))
         (stage / "mypy.ini").write_text(_MYPY)
         command = [sys.executable, "setup.py", "build_ext", "-b", "out", "-j", str(os.cpu_count())]
@@ -62,7 +75,31 @@ def compile_engine() -> Path:
         draft.mkdir(parents=True)
         for path in (stage / "out").rglob(f"*{EXTENSION_SUFFIXES[0]}"):
             shutil.copy(path, draft / ".".join(path.relative_to(stage / "out").parts))
+        write_manifest(draft, _librt_of_mypyc())
         return draft.rename(target)
+
+
+def write_manifest(folder: Path, librt: str) -> None:
+    suffix = EXTENSION_SUFFIXES[0]
+    checksums = {
+        path.name.removesuffix(suffix): zlib.crc32(path.read_bytes())
+        for path in sorted(folder.glob(f"*{suffix}"))
+    }
+    manifest = {"librt": librt, "modules": checksums}
+    (folder / COMPILED["MANIFEST"]).write_text(json.dumps(manifest, indent=1))
+
+
+def _librt_of_mypyc() -> str:
+    """mypyc carries the headers of the oldest librt that it allows, whichever is installed."""
+    return str(re.findall(r"librt>=([\w.]+)", " ".join(requires("mypy") or ()))[0])
+
+
+def _loads() -> bool:
+    """Asked in another process, as Windows cannot replace a library that this one has loaded."""
+    code = "import des, sys; sys.exit(not des.compiled.modules())"
+    environment = {**os.environ, "OIKOS_PURE": "", "PYTHONSAFEPATH": ""}
+    command = [sys.executable, "-c", code]
+    return not subprocess.run(command, cwd=ROOT, env=environment, capture_output=True).returncode
 
 
 if __name__ == "__main__":
