@@ -48,7 +48,7 @@ def _ages(engine: Engine, male: bool) -> Callable[[], int]:
 
 
 def _list_founders(engine: Engine, population: Population) -> None:
-    made = admit(engine, population.people, population.unions, "founder")
+    made = admit(engine, population.everyone(), population.unions, "founder")
     engine.world.founders = engine.world.population
     if engine.lodge is None:
         return

@@ -7,7 +7,7 @@ from des.kernel.streams import Draw
 from des.world.kinship import eldest_first
 from des.world.person import Person, Union
 from des.world.restoring import link_parents
-from des.world.states import DEAD
+from des.world.states import DEAD, GONE
 
 from .engine import Engine
 
@@ -33,6 +33,9 @@ def admit(
         if one.died is not None:
             person.entered = person.died = one.died
             person.alive, person.partnership, person.pregnancy = False, DEAD, DEAD
+        elif one.left is not None:
+            person.entered = person.left = one.left
+            person.alive, person.partnership, person.pregnancy = False, GONE, GONE
         made[one.id] = world.add(person)
         _describe(engine, person, one, is_renumbered)
     link_parents((made[o.id], made.get(o.mother or 0), made.get(o.father or 0)) for o in listed)
@@ -67,7 +70,8 @@ def _birth(engine: Engine, one: Individual, draw: Draw) -> int:
     if engine.clock.step_months == 1:
         return one.born - int(draw() * 12) if one.whole_years else one.born
     # The annual clock knows ages in completed years only.
-    return one.born if one.died is not None else one.born + -one.born % 12
+    is_here = one.died is None and one.left is None
+    return one.born + -one.born % 12 if is_here else one.born
 
 
 def _describe(engine: Engine, person: Person, one: Individual, is_renumbered: bool) -> None:

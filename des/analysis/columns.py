@@ -160,9 +160,10 @@ class Lives:
 
     @cached_property
     def entered(self) -> Ints:
-        """NEVER for the relatives in a population file who were dead before the start."""
+        """NEVER for the relatives in a population file who were dead or abroad before the start."""
         entered = whole(self._run.arrow["people"], "entered")
-        return np.where((self.died <= entered) & (self.death_seq == NEVER), NEVER, entered)
+        was_dead = (self.died <= entered) & (self.death_seq == NEVER)
+        return np.where(was_dead | (self.left < 0), NEVER, entered)
 
     @cached_property
     def gone(self) -> Ints:

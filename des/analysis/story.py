@@ -71,6 +71,9 @@ def origins(run: Run, person: Row, arrivals: set[int]) -> str:
     listed_as = f" ({name} in the file)" if (name := person.get("id_in_file")) else ""
     who = f"Person {person['id']}{listed_as}, {'male' if person['sex'] == 'M' else 'female'},"
     parents = [f"person {person[key]}" for key in ("mother", "father") if person[key]]
+    if person["entered"] < 0 and person["left"] is not None:
+        born, left = date(run, person["born"]), date(run, person["left"])
+        return f"{who} was born in {born} and emigrated in {left}, before the run began."
     if person["entered"] < 0:
         life = f"{date(run, person['born'])} to {date(run, person['died'])}"
         return f"{who} lived before the run began, from {life}."

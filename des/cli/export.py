@@ -55,14 +55,16 @@ def _contacts(run: Run, out: Path) -> str:
 def _socsim(run: Run, out: Path) -> str:
     from des.results.socsim import is_file_name, names_of, write_socsim
 
-    opop, omar = names_of(out)
+    names = names_of(out)
     if is_file_name(out):
-        check_new(opop)
-        check_new(omar)
+        for name in names:
+            check_new(name)
     else:
         check_new(out, is_folder=True)
     first = write_socsim(run, out)
-    return f"{opop} and {omar}. The run is SOCSIM's months {first} to {first + run.months - 1}."
+    *others, last = (str(name) for name in names if name.exists())
+    months = f"{first} to {first + run.months - 1}"
+    return f"{', '.join(others)} and {last}. The run is SOCSIM's months {months}."
 
 
 _WRITERS = {

@@ -19,6 +19,7 @@ class PopulationOptions:
     encoding: str | None = None
     decimal: str | None = None
     drop_impossible_unions: bool = False
+    emigrant_group: int | None = None  # 0 says that no group holds emigrants
 
 
 @attrs.frozen
@@ -37,6 +38,7 @@ class Individual:
     head: bool = False
     attributes: dict[str, Attribute] = attrs.field(factory=dict)  # a blank cell has no entry
     age_known: bool = True  # if not, `born` is 0 and means nothing
+    left: int | None = None  # when they emigrated
 
 
 @attrs.frozen
@@ -48,29 +50,52 @@ class Couple:
     partner_2: int
     start: int | None = None  # None if unknown
     end: int | None = None
-    end_reason: str | None = None  # "death", "break_up" or "divorce"
+    end_reason: str | None = None  # "death", "break_up", "divorce" or "emigration"
     married: bool = False
     married_month: int | None = None  # None if unknown, or not married
 
 
 @attrs.frozen
 class Population:
+    """Links and unions may name emigrants. They are kept apart from `people`, so that anyone there
+    who has not died is a member of the population."""
+
     people: tuple[Individual, ...]
     unions: tuple[Couple, ...] = ()
     source: str = ""
     socsim_month: int | None = None  # SOCSIM's number for our month 0
+    emigrants: tuple[Individual, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        everyone: Sequence[Individual],
+        unions: tuple[Couple, ...],
+        source: str,
+        socsim_month: int | None,
+    ) -> "Population":
+        people = tuple(person for person in everyone if person.left is None)
+        emigrants = tuple(person for person in everyone if person.left is not None)
+        return cls(people, unions, source, socsim_month, emigrants)
+
+    def everyone(self) -> Sequence[Individual]:
+        """With any emigrants in their places by id."""
+        if not self.emigrants:
+            return self.people
+        return sorted(self.people + self.emigrants, key=lambda person: person.id)
 
     def to_dict(self) -> dict[str, Any]:
         """A list for each column, ready for JSON. Columns that say nothing are left out."""
-        names = dict.fromkeys(name for person in self.people for name in person.attributes)
-        people = _columns(self.people, Individual)
-        if all(person.label == str(person.id) for person in self.people):
+        listed = self.people + self.emigrants
+        names = dict.fromkeys(name for person in listed for name in person.attributes)
+        people = _columns(listed, Individual)
+        if all(person.label == str(person.id) for person in listed):
             people.pop("label")
         return {
             "source": self.source,
             "socsim_month": self.socsim_month,
             "people": people,
-            "attributes": {n: [person.attributes.get(n) for person in self.people] for n in names},
+            "attributes": {n: [person.attributes.get(n) for person in listed] for n in names},
             "unions": _columns(self.unions, Couple),
         }
 
@@ -82,7 +107,7 @@ class Population:
             columns["attributes"] = by_row(stored["attributes"], len(columns["id"]))
             people = tuple(Individual(*row) for row in _rows(columns, Individual))
             unions = tuple(Couple(*row) for row in _rows(stored["unions"], Couple))
-            return cls(people, unions, stored["source"], stored["socsim_month"])
+            return cls.of(people, unions, stored["source"], stored["socsim_month"])
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise InputError(f"the stored population is damaged: {error!r}.") from None
 

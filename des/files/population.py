@@ -26,7 +26,20 @@ def read_population(
         with within_memory(path):
             if path.suffix.lower() == ".opop":
                 return read_socsim_population(path, options)
+            _refuse_socsim_keys(path, options)
             return read_listing(path, options, need_ages)
     finally:
         if collecting:
             gc.enable()
+
+
+def _refuse_socsim_keys(path: Path, options: PopulationOptions) -> None:
+    for key, is_set in (
+        ("drop_impossible_unions", options.drop_impossible_unions),
+        ("emigrant_group", options.emigrant_group is not None),
+    ):
+        if is_set:
+            raise InputError(
+                f"{path}: `{key}` is set, but this is not a SOCSIM population (.opop). "
+                "Leave the key out."
+            )

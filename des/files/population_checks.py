@@ -27,7 +27,7 @@ class Findings:
         if self._counts[kind] <= _SHOWN:
             self._examples.setdefault(kind, []).append(example)
 
-    def _messages(self) -> list[str]:
+    def messages(self) -> list[str]:
         messages = []
         for kind, examples in self._examples.items():
             more = self._counts[kind] - len(examples)
@@ -37,10 +37,10 @@ class Findings:
 
     def stop(self) -> None:
         if self._counts:
-            raise InputError("\n".join(self._messages()))
+            raise InputError("\n".join(self.messages()))
 
     def warn(self) -> None:
-        for message in self._messages():
+        for message in self.messages():
             warn(message)
 
 
@@ -56,12 +56,16 @@ def check_people(people: Sequence[Individual], lines: Sequence[int], source: str
             checks.parent(person, person.father, "father")
         if person.partner is not None:
             checks.partner(person, person.partner)
-        elif person.marital_status in ("married", "cohabiting") and person.died is None:
+        elif person.marital_status in ("married", "cohabiting") and _is_here(person):
             checks.oddities.add(f"{person.marital_status} with no partner", checks.name(person))
         if person.head:
             checks.head(person)
     checks.faults.stop()
     checks.oddities.warn()
+
+
+def _is_here(person: Individual) -> bool:
+    return person.died is None and person.left is None
 
 
 class _Checks:

@@ -1,7 +1,8 @@
-"""A run as SOCSIM's population (.opop) and marriage (.omar) files."""
+"""A run as SOCSIM's population (.opop), marriage (.omar) and transition (.otx) files."""
 
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,6 +12,8 @@ import pyarrow.compute as pc
 from des.errors import InputWarning
 from des.files.atomic import new_file, new_folder
 from des.files.people import Individual
+from des.files.socsim_emigrants import EMIGRATED
+from des.files.socsim_files import NEXT_EVENT
 from des.results.genealogy import Genealogy, Life, Partnership
 from des.results.run import Run
 
@@ -19,7 +22,7 @@ USUAL_FIRST_MONTH = 1201
 
 _OPOP_WIDTHS = (12, 3, 5, 5, 8, 13, 13, 13, 13, 13, 8, 3, 8, 10)
 _OMAR_WIDTHS = (7, 13, 13, 8, 8, 4, 8, 8)
-_NEXT_EVENT = 3  # death: what the dead show, and SOCSIM ignores the column on input
+_OTX_WIDTHS = (9, 9, 7, 7, 6)
 
 # mstat
 _SINGLE, _DIVORCED, _WIDOWED, _MARRIED, _COHABITING = 1, 2, 3, 4, 5
@@ -40,10 +43,10 @@ class _Spell:
     married: bool
 
 
-def names_of(path: Path) -> tuple[Path, Path]:
-    """NAME.opop stands for itself and NAME.omar. Any other path is a folder for the two."""
+def names_of(path: Path) -> tuple[Path, Path, Path]:
+    """NAME.opop stands for itself, NAME.omar and NAME.otx. Any other path is a folder for them."""
     opop = path.with_suffix(".opop") if is_file_name(path) else path / "result.opop"
-    return opop, opop.with_suffix(".omar")
+    return opop, opop.with_suffix(".omar"), opop.with_suffix(".otx")
 
 
 def is_file_name(path: Path) -> bool:
@@ -51,15 +54,14 @@ def is_file_name(path: Path) -> bool:
 
 
 def write_socsim(run: Run, path: Path) -> int:
-    """Write both files, and return SOCSIM's number for month 0 of the run."""
+    """Write the files, and return SOCSIM's number for month 0 of the run."""
     files = _Files(run)
-    opop, omar = names_of(path)
-    if is_file_name(path):
-        with new_file(opop) as people, new_file(omar) as unions:
-            files.write(people, unions)
-    else:
-        with new_folder(path) as draft:
-            files.write(draft / opop.name, draft / omar.name)
+    with ExitStack() as drafts:
+        folder = None if is_file_name(path) else drafts.enter_context(new_folder(path))
+        for name, lines in zip(names_of(path), files.contents(), strict=False):
+            draft = drafts.enter_context(new_file(name)) if folder is None else folder / name.name
+            with draft.open("w", encoding="ascii", newline="\n") as file:
+                file.writelines(lines)
     for loss in files.losses():
         warnings.warn(loss, InputWarning, stacklevel=2)
     return files.zero
@@ -72,7 +74,7 @@ class _Files:
         self._given: dict[int, Individual] = {}
         self.zero = USUAL_FIRST_MONTH
         if population is not None:
-            self._given = {person.id: person for person in population.people}
+            self._given = {person.id: person for person in population.everyone()}
             self.zero = population.socsim_month or USUAL_FIRST_MONTH
         self._from_socsim = population is not None and population.socsim_month is not None
         # SOCSIM reads a date of 0 as none. Whole years are added, to keep January in its place.
@@ -102,11 +104,18 @@ class _Files:
             self._groups[person.id] = int(self._kept(person, "group", mothers))
         self._emigrants_group = max(self._groups.values()) + 1
 
-    def write(self, opop: Path, omar: Path) -> None:
-        with opop.open("w", encoding="ascii", newline="\n") as file:
-            file.writelines(f"{_aligned(row, _OPOP_WIDTHS)}\n" for row in self._people())
-        with omar.open("w", encoding="ascii", newline="\n") as file:
-            file.writelines(f"{_aligned(row, _OMAR_WIDTHS)} \n" for row in self._unions())
+    def contents(self) -> Iterator[Iterator[str]]:
+        """The lines of each file. With several groups there is an .otx, even an empty one, to say
+        whether the last group is of emigrants."""
+        yield (f"{_aligned(row, _OPOP_WIDTHS)}\n" for row in self._people())
+        yield (f"{_aligned(row, _OMAR_WIDTHS)} \n" for row in self._unions())
+        moves = [
+            (person.id, self._date(person.left), self._groups[person.id], self._emigrants_group, 0)
+            for person in self._tree.people.values()
+            if person.left is not None
+        ]
+        if moves or max(self._groups.values()) > 1:
+            yield (f"{_aligned(row, _OTX_WIDTHS)} {EMIGRATED}\n" for row in moves)
 
     def losses(self) -> Iterator[str]:
         """What the run holds and these files cannot, each of which could bias an analysis."""
@@ -114,7 +123,8 @@ class _Files:
         if count := sum(person.left is not None for person in people.values()):
             yield (
                 f"SOCSIM has no emigration. Emigrants ({count:,}) are written as alive, in group "
-                f"{self._emigrants_group}, so rates from these files count their years abroad."
+                f"{self._emigrants_group}, so rates from these files count their years abroad. "
+                "Keep the .otx file with the others: it says when each left."
             )
         if count := sum(person.immigrated for person in people.values()):
             yield (
@@ -129,7 +139,8 @@ class _Files:
         if count := sum(union.start is None for union in unions):
             yield (
                 f"SOCSIM needs a date for every union. Those of unknown date ({count:,}) are "
-                f"written as starting in month {self.zero - 1}, just before the run."
+                f"written as starting in month {self.zero - 1}, just before the run, or for "
+                "immigrants in the month before they arrive."
             )
 
     def _kept(self, person: Life, column: str, default: float) -> float:
@@ -140,11 +151,19 @@ class _Files:
     def _spells_of(self, union: Partnership) -> Iterator[_Spell]:
         couple = self._tree.wife_and_husband(union)
         end, married = union.end, union.married is not None
-        start = min(-1, end or 0) if union.start is None else union.start
-        if union.wedding is not None and union.wedding != union.start:
-            yield _Spell(*couple, min(start, union.wedding), union.wedding, _WEDDING, False)
-            start = union.wedding
-        if end is None or all(self._tree.people[partner].left == end for partner in couple):
+        partners = [self._tree.people[partner] for partner in couple]
+        start, wedding = union.start, union.married
+        if start is None:
+            # A couple who enter married are recorded as marrying then.
+            entered = max(0, *(partner.entered for partner in partners))
+            wedding = None if wedding == entered else wedding
+            start = max(entered - 1, *(partner.born for partner in partners))
+            start = min(month for month in (start, wedding, end) if month is not None)
+        if wedding is not None and wedding != start:
+            yield _Spell(*couple, start, wedding, _WEDDING, False)
+            start = wedding
+        left_together = union.end_reason == "emigration" and all(p.left == end for p in partners)
+        if end is None or left_together:
             end, ending = None, _ONGOING
         elif union.end_reason == "death":
             ending = _SPOUSE_DIED if married else _COHABITOR_DIED
@@ -154,6 +173,12 @@ class _Files:
 
     def _date(self, month: int | None) -> int:
         return 0 if month is None else self.zero + month
+
+    def _birth(self, person: Life) -> int:
+        """The annual clock moves a founder's birth on, and may move it past the mother's death."""
+        died = None if person.mother is None else self._tree.people[person.mother].died
+        given = self._given.get(person.id)
+        return given.born if given and died is not None and died < person.born else person.born
 
     def _people(self) -> Iterator[Sequence[object]]:
         tree = self._tree
@@ -169,8 +194,8 @@ class _Files:
                 person.id,
                 int(female),
                 self._groups[person.id] if person.left is None else self._emigrants_group,
-                _NEXT_EVENT,
-                self._date(person.born),
+                NEXT_EVENT,
+                self._date(self._birth(person)),
                 mother,
                 father,
                 next_eldest.get((mother, person.id), 0),
