@@ -98,8 +98,8 @@ class Simulation(Seams):
                 cut_short = self._stop if self.month < 12 * self.scenario.years else None
                 facts = self.scenario, self.seed, cut_short, list(self._used)
                 self._finished = self._recording.finish(*facts)
-            for miss in self._recording.missed_targets():
-                warnings.warn(miss, InputWarning, stacklevel=2)
+            for doubt in (*self._recording.missed_targets(), *_absences(self._finished)):
+                warnings.warn(doubt, InputWarning, stacklevel=2)
             if self._finished.cut_short:
                 years = f"{self.month // 12} of {self.scenario.years} years"
                 warnings.warn(f"cut short after {years}: {self._stop}", InputWarning, stacklevel=2)
@@ -152,6 +152,15 @@ def simulate(scenario: Scenario, seed: int | None = None, check: bool = False) -
 def load_scenario(source: loading.Source, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Load a built-in scenario by name, or a file, with `overrides` under dotted keys."""
     return loading.load(source, named.registered(overrides or {}), check_rule_names)
+
+
+def _absences(run: Run) -> Iterator[str]:
+    if not (run.counters["births"] and run.counters["unions"]):
+        from des.analysis.absences import why_no_births, why_no_unions
+
+        for what, why in (("births", why_no_births(run)), ("unions", why_no_unions(run))):
+            if why is not None and why.is_in_settings:
+                yield f"the run had no {what}: {why.text}."
 
 
 def _valid_seed(seed: object) -> int:

@@ -3,6 +3,7 @@
 from des.kernel.trace import Event
 from des.scenario.timed import BreakUp as BreakUpSettings
 from des.scenario.timed import ByWomansAge
+from des.scenario.timed import Separation as SeparationSettings
 from des.world.person import Person, Union, separation_of
 
 from .engine import Engine
@@ -46,12 +47,20 @@ class BreakUp(Risk):
 
 
 class Separation(Risk):
-    def __init__(self, engine: Engine, settings: ByWomansAge) -> None:
+    def __init__(self, engine: Engine, settings: SeparationSettings) -> None:
+        self._counts_from_wedding = settings.duration_from == "wedding"
         super().__init__(engine, "separation", settings, "break_up", UNION_BEGINS + UNION_ENDS)
 
     def applies(self, person: Person) -> bool:
         union = union_kept_under(person)
         return union is not None and union.married is not None
+
+    def began(self, person: Person) -> int | None:
+        union = person.unions[-1]
+        is_undated = union.start is None and union.married == person.entered
+        if self._counts_from_wedding and not is_undated:
+            return union.married
+        return super().began(person)
 
     def happen(self, person: Person) -> None:
         part(self.engine, person.unions[-1], "separation", "separated")

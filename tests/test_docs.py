@@ -9,7 +9,7 @@ import attrs
 import pytest
 
 from des.results.tables import SCHEMAS
-from des.scenario import files, models
+from des.scenario import files, models, rate_files
 from des.scenario.schema import Scenario
 from des.vocabulary import EVENTS
 from des.world import states
@@ -104,7 +104,7 @@ def keys_of(annotation):
 
 
 def test_every_scenario_key_is_documented():
-    keys = {*keys_of(Scenario), *files.OPTIONS, *models.PARAMETERS}
+    keys = {*keys_of(Scenario), *files.OPTIONS, *rate_files.OPTIONS, *models.PARAMETERS}
     assert {"years", "max_age", "custody_mother", "when"} <= keys
     documented = set().union(*(words_in_code(prose_of(page)) for page in PAGES))
     assert keys - documented == set()

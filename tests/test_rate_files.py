@@ -92,7 +92,7 @@ REFUSED = {
     "decimal mark": ('age,rate\n0+,"1,234"\n', "Set `decimal`"),
     "two columns": ("age,north,south\n0+,0.1,0.2\n", "Set `column`"),
     "another event": ("age,birth rate\n0+,0.1\n", "Set `column`"),
-    "counts": ("age,deaths,women\n0+,0.1,0.9\n", "Set `column`"),
+    "counts": ("age,deaths,women\n0+,0.1,0.9\n", "deaths hold counts"),
     "two sheets": (workbook(a=CELLS, b=CELLS), "Set `sheet` to one of: a, b"),
     "formula": (workbook(a=[*CELLS[:2], ["1+", "=B2", 0.1]]), "formula in B3"),
     "login page": ("<!DOCTYPE html><p>Sign in", "web page"),
@@ -129,19 +129,21 @@ def test_years_are_followed_or_chosen(read):
         read(text, "pregnancy", year=1970)
 
 
-@pytest.mark.parametrize(("title", "among"), [("", "all"), ("Marital fertility\n", None)])
+@pytest.mark.parametrize(("title", "among"), [("", "all"), ("Marital fertility\n", "partnered")])
 def test_age_specific_fertility_is_among_all_women_unless_marital(read, title, among):
     assert read(f"{title}age,asfr\n15-44,0.1\n", "pregnancy").among == among
 
 
 def test_rates_for_single_women_are_not_kept_for_the_partnered(read):
     assert read("age,married,single\n15-44,0.3,0.02\n", "pregnancy").among == "all"
-    assert read("age,married,cohabiting\n15-44,0.3,0.2\n", "pregnancy").among is None
+    assert read("age,married,cohabiting\n15-44,0.3,0.2\n", "pregnancy").among == "partnered"
 
 
 def test_further_columns_tell_people_apart(read):
     text = "age,parity,Education,rate\n20-39,0,low,.3\n20-39,1+,low,.2\n"
-    cases = read(text + "20-39,0,high,.1\n20-39,1+,high,.4\n", "pregnancy").cases
+    cases = read(
+        text + "20-39,0,high,.1\n20-39,1+,high,.4\n", "pregnancy", attributes=["education"]
+    ).cases
     assert {(c.when["parity"], c.when["education"]): c.values[0] for c in cases} == {
         (0, "low"): 0.3,
         (1, "low"): 0.2,

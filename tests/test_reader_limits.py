@@ -146,8 +146,7 @@ ABSURD = {
     "XML entities": lambda: with_sheet('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'),
     "cells in a workbook": lambda: far_cells(5000),
     "damaged or cut short": lambda: workbook(a=CELLS)[:-100],
-    "gzip archive": lambda: gzip.compress(WIDE.encode()),
-    "1,000,001 lines": lambda: "\n" * 1_000_001,
+    "cannot be unpacked": lambda: gzip.compress(WIDE.encode())[:-10],
     "characters in a line": lambda: "age," * 100_000,
 }
 
@@ -171,7 +170,9 @@ def test_a_huge_file_is_refused_by_its_size(write):
         file.truncate(1_001_000_000)
     with pytest.raises(InputError, match="found 1,001 MB, expected at most 1,000 MB"):
         read_population(path)
-    with pytest.raises(InputError, match="expected at most 50 MB"):
+    with path.open("wb") as file:
+        file.truncate(5_001_000_000)
+    with pytest.raises(InputError, match="expected at most 5,000 MB"):
         read_rates(path, "death", RateOptions())
     with path.open("wb") as file:
         file.truncate(999_000_000)

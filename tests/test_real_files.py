@@ -81,7 +81,7 @@ def test_socsim_divorce_goes_by_the_length_of_the_union(event):
     assert rates.kind == "per_month"
     assert [(case.when, case.values) for case in rates.cases] == [
         ({"duration": 0}, (0,)),
-        ({"duration": 1}, (0.00045,)),
+        ({"duration": 1}, (pytest.approx(1 - (1 - 0.00045) ** 2),)),
         ({"duration": 30}, (0,)),
     ]
 

@@ -133,8 +133,8 @@ BAD_TABLES = [
     ({"persons": PERSONS.replace(",female", ",persons").replace(",male", ",all")}, "no persons"),
     ({"persons": HOUSEHOLDS}, "expected one named 'relationship'"),
     ({"persons": ""}, "empty"),
-    ({"persons": zipped(a=EXPORT, b=EXPORT)}, "expected one CSV file"),
-    ({"persons": zipped(a=EXPORT)[:200]}, "cannot be unpacked"),
+    ({"persons": zipped(a=EXPORT, b=EXPORT)}, "holds several files"),
+    ({"persons": zipped(a=EXPORT)[:200]}, "damaged or cut short"),
     ({"persons": EXPORT.replace("700,", "n/a,")}, "line 9.*'n/a'.*expected a number"),
     ({"persons": EXPORT.replace("1190,", "1190,12")}, "more than one count"),
     (

@@ -116,7 +116,8 @@ class SectionAudit:
             parted, ends = states.separation, np.r_[states.lives.unions.end, LONG_AGO]
             return (Track(LONG_AGO, (parted.who, parted.tick, ends[parted.value])),)
         if variable == "duration":
-            return (states.duration_from,)
+            is_wedding = getattr(self._section, "duration_from", None) == "wedding"
+            return (states.wedding if is_wedding else states.duration_from,)
         track, self._values[variable] = states.attribute(variable)
         return (track,)
 

@@ -248,6 +248,14 @@ class States:
         return self._by_union(LONG_AGO, (unions.start, unions.start), unions.end)
 
     @cached_property
+    def wedding(self) -> Track:
+        """The month of the present union's wedding. LONG_AGO if it came before, undated."""
+        unions = self.lives.unions
+        undated = (unions.start == LONG_AGO) & (unions.married == self.lives.entered[unions.one])
+        month = np.where(undated, LONG_AGO, unions.married)
+        return self._by_union(LONG_AGO, (month, month), LONG_AGO)
+
+    @cached_property
     def separation(self) -> Track:
         """The row of the last union that ended in a separation, until its divorce."""
         table, unions = self.run.arrow["unions"], self.lives.unions

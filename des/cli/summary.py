@@ -1,13 +1,15 @@
 """The one-screen summary of a run."""
 
 import sys
+import textwrap
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from des.analysis.absences import Reason, why_no_births, why_no_unions
 from des.analysis.census import census_of_run
 from des.analysis.columns import Lives, Window
 from des.analysis.demography import FEW_DEATHS, SEXES, Demography
@@ -43,7 +45,7 @@ def summary(run: Run, folder: Path | None) -> Iterator[str]:
     events = run.record.event_counts
     for heading, lines in (
         ("Population", _population(run, events.get("founder", 0))),
-        *_counters(run.counters),
+        *_counters(run),
         *_life_course(events),
         ("Houses", _houses(run, events)),
         *_contagion(run),
@@ -75,15 +77,21 @@ def _chart(course: list[int]) -> str:
     return "".join(blocks[round(point / peak * (len(blocks) - 1))] for point in points)
 
 
-def _counters(counters: Mapping[str, int]) -> Iterator[tuple[str, list[str]]]:
+def _because(reason: Reason | None) -> list[str]:
+    return textwrap.wrap(f"why none: {reason.text}", 86) if reason else []
+
+
+def _counters(run: Run) -> Iterator[tuple[str, list[str]]]:
+    counters = run.counters
     babies = count(counters["births"], "baby", "babies")
     deliveries = count(counters["deliveries"], "delivery", "deliveries")
     pregnancies = count(counters["pregnancies"], "pregnancy", "pregnancies")
-    yield "Births", [f"{babies} from {deliveries} and {pregnancies}"]
+    yield "Births", [f"{babies} from {deliveries} and {pregnancies}", *_because(why_no_births(run))]
     yield "Deaths", [f"{counters['deaths']:,}"]
     unions = "{unions:,} formed, {breakups:,} broken up, {widowings:,} ended by a death"
     searches = count(counters["wanted_partner"], "search", "searches")
-    yield "Unions", [unions.format(**counters), f"{searches} for a partner"]
+    lines = [unions.format(**counters), f"{searches} for a partner"]
+    yield "Unions", [*lines, *_because(why_no_unions(run))]
 
 
 def _life_course(events: dict[str, int]) -> Iterator[tuple[str, list[str]]]:

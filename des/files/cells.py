@@ -75,6 +75,8 @@ def tidy(text: str) -> str:
 
 def name_of(text: str) -> str:
     """`Marital Status`, `marital-status` and `MARITAL_STATUS` are one name."""
+    if text.isascii():
+        return re.sub(r"[\W_]+", "_", text.lower()).strip("_")
     letters = unicodedata.normalize("NFKD", text.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return re.sub(r"[\W_]+", "_", bare).strip("_")

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from des.errors import InputError
 from des.files import cells
+from des.files.archive import read_unpacked
 from des.files.people import Attribute, Couple, Individual, Population, PopulationOptions, by_row
 from des.files.population_checks import Findings, check_people
 from des.files.table import Table, quoted, read_table, warn
-from des.files.text import read_bytes
 
 LARGEST_ID = 2**30 - 1
 OLDEST_YEARS = 130
@@ -44,7 +44,7 @@ _MONTHS_IN = {"m": 1.0, "w": 12 / 52, "d": 12 / 365}
 
 def read_listing(path: Path, options: PopulationOptions, need_ages: bool) -> Population:
     expected = "one with the columns id, sex and age"
-    table = read_table(read_bytes(path), str(path), options, _score, expected)
+    table = read_table(*read_unpacked(path), options, _score, expected)
     at = _find_columns(table, need_ages)
     count = len(table.lines)
     blank = [None] * count

@@ -35,9 +35,9 @@ class Start:
     merit: tuple[int, int, int]
 
 
-def lines_of(text: str, source: str) -> Iterator[str]:
+def lines_of(text: str, source: str, skipped: int = 0) -> Iterator[str]:
     # Not str.splitlines, which also breaks at characters that no editor counts as a line's end.
-    for line, match in enumerate(re.finditer(r".*\n|.+", text), 1):
+    for line, match in enumerate(re.finditer(r".*\n|.+", text), skipped + 1):
         if match.end() - match.start() > _LONGEST_LINE:
             raise InputError(
                 f"{source}, line {line}: expected at most {_LONGEST_LINE:,} characters in a line."
@@ -77,7 +77,7 @@ def split(
 def find_in_text(text: str, source: str, score: HeaderScore) -> tuple[Start, str] | None:
     """The table's start and its delimiter."""
     lines = list(islice(lines_of(text, source), TITLE_LINES))
-    declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
+    declared = re.match(r'"?sep ?=(.)', text, re.IGNORECASE)
     found = []
     for delimiter in (declared[1],) if declared and declared[1] in _DELIMITERS else _DELIMITERS:
         start = find_start(list(split(lines, delimiter, source, strict=False)), score)

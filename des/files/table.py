@@ -11,6 +11,7 @@ import attrs
 
 from des.errors import InputError, InputWarning
 from des.files import cells
+from des.files.archive import is_zip
 from des.files.rows import (
     HeaderScore,
     Start,
@@ -32,6 +33,11 @@ _BATCH_ROWS = 5000
 _NOT_TABLES = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV",
     b"\x1f\x8b": "a gzip archive. Unpack it first",
+    b"BZh91AY": "a bzip2 archive. Unpack it first",
+    b"\xfd7zXZ": "an xz archive, or an R data file. Unpack it, or write the table as CSV",
+    b"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
+    b"RDX": "an R data file. Write the table with write.csv",
+    b"X\n\0\0": "an R data file. Write the table with write.csv",
     b"%PDF": "a PDF document. Save the table as CSV",
     b"PAR1": "a Parquet file. Save the table as CSV",
 }
@@ -113,13 +119,7 @@ def quoted(text: str) -> str:
     return "a blank" if not text else repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\3\4", b"PK\5\6"))
-
-
-def text_of(
-    data: bytes, source: str, options: TableOptions, most_lines: int = _MOST_LINES
-) -> tuple[str, bool]:
+def text_of(data: bytes, source: str, options: TableOptions) -> tuple[str, bool]:
     """As `decode`, but naming what is often downloaded or saved in place of a table."""
     for magic, what in _NOT_TABLES.items():
         if data.startswith(magic):
@@ -131,8 +131,8 @@ def text_of(
         raise InputError(
             f"{source}: this is a web page, not a table. A download may have saved the login page."
         )
-    if (lines := text.count("\n")) > most_lines:
-        raise InputError(f"{source}: found {lines:,} lines, expected at most {most_lines:,}.")
+    if (lines := text.count("\n")) > _MOST_LINES:
+        raise InputError(f"{source}: found {lines:,} lines, expected at most {_MOST_LINES:,}.")
     return cells.tidy(text), guessed
 
 
@@ -140,9 +140,7 @@ def read_table(
     data: bytes, source: str, options: TableOptions, score: HeaderScore, expected: str
 ) -> Table:
     """The table under the header that `score` likes best. `expected` describes such a header."""
-    if options.decimal not in (None, ".", ","):
-        raise InputError(f'{source}: `decimal` is {options.decimal!r}, expected "." or ",".')
-    if is_workbook(data):
+    if is_zip(data):
         table = _from_workbook(data, source, options, score, expected)
     else:
         text, guessed = text_of(data, source, options)
@@ -154,7 +152,7 @@ def read_table(
 def _from_text(text: str, source: str, score: HeaderScore, expected: str) -> Table:
     found = find_in_text(text, source, score)
     if found is None:
-        raise _no_header(source, islice(lines_of(text, source), 200), expected)
+        raise no_header(source, islice(lines_of(text, source), 200), expected)
     start, delimiter = found
     below = islice(lines_of(text, source), start.line, None)
     return collect(start, split(below, delimiter, source, start.line), source, delimiter)
@@ -163,33 +161,40 @@ def _from_text(text: str, source: str, score: HeaderScore, expected: str) -> Tab
 def _from_workbook(
     data: bytes, source: str, options: TableOptions, score: HeaderScore, expected: str
 ) -> Table:
-    sheets = read_sheets(data, source, options.sheet, options.decimal or ".")
-    starts = {}
-    for name, rows in sheets.items():
-        if all(not any(row[1:]) for _, row in rows):  # text pasted into the first column
-            pasted = {line: row[0].replace("\n", " ") for line, row in rows}
-            lines = [pasted.get(line, "") for line in range(1, max(pasted, default=0) + 1)]
-            if found := find_in_text("\n".join(lines), source, score):
-                rows = list(split(lines, found[1], source))
-        # A sheet stores no trailing blanks, so its rows cannot be ragged.
-        width = max((len(row) for _, row in rows), default=0)
-        sheets[name] = [(line, row + [""] * (width - len(row))) for line, row in rows if any(row)]
-        if start := find_start(sheets[name], score):
-            starts[name] = start
-    if not starts:
-        shown = (", ".join(row) for rows in sheets.values() for _, row in rows[:200])
-        raise _no_header(source, shown, expected)
-    if len(starts) > 1:
+    sheets = sheets_with_tables(data, source, options, score, expected)
+    if len(sheets) > 1:
         raise InputError(
-            f"{source}: several sheets hold a table. Set `sheet` to one of: {', '.join(starts)}."
+            f"{source}: several sheets hold a table. Set `sheet` to one of: {', '.join(sheets)}."
         )
-    [(name, start)] = starts.items()
-    below = (row for row in sheets[name] if row[0] > start.line)
+    [(name, (start, below))] = sheets.items()
     table = collect(start, below, f"{source}, sheet {name!r}", "")
     return attrs.evolve(table, title=f"{table.title}\n{name}")
 
 
-def _no_header(source: str, lines: Iterable[str], expected: str) -> InputError:
+def sheets_with_tables(
+    data: bytes, source: str, options: TableOptions, score: HeaderScore, expected: str
+) -> dict[str, tuple[Start, list[Row]]]:
+    """The header of each sheet that has one, and the rows below it."""
+    sheets = read_sheets(data, source, options.sheet, options.decimal or ".")
+    found = {}
+    for name, rows in sheets.items():
+        if all(not any(row[1:]) for _, row in rows):  # text pasted into the first column
+            pasted = {line: row[0].replace("\n", " ") for line, row in rows}
+            lines = [pasted.get(line, "") for line in range(1, max(pasted, default=0) + 1)]
+            if in_text := find_in_text("\n".join(lines), source, score):
+                rows = list(split(lines, in_text[1], source))
+        # A sheet stores no trailing blanks, so its rows cannot be ragged.
+        width = max((len(row) for _, row in rows), default=0)
+        sheets[name] = [(line, row + [""] * (width - len(row))) for line, row in rows if any(row)]
+        if start := find_start(sheets[name], score):
+            found[name] = start, [row for row in sheets[name] if row[0] > start.line]
+    if not found:
+        shown = (", ".join(row) for rows in sheets.values() for _, row in rows[:200])
+        raise no_header(source, shown, expected)
+    return found
+
+
+def no_header(source: str, lines: Iterable[str], expected: str) -> InputError:
     filled = [line.strip() for line in lines if line.strip()]
     if not filled:
         return InputError(f"{source}: the file is empty.")

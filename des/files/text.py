@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BufferedReader
 from pathlib import Path
 
 from des.errors import InputError
@@ -26,32 +27,42 @@ def within_memory(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: there is not enough memory to read this file.") from None
 
 
-def read_bytes(path: Path, most_bytes: int = MOST_BYTES) -> bytes:
+@contextmanager
+def open_bytes(path: Path, most_bytes: int) -> Iterator[BufferedReader]:
     try:
         if path.is_char_device():
             raise InputError(f"{path}: this is a device, not a file.")
         size = path.stat().st_size
-        if size <= most_bytes:
-            with path.open("rb") as file:
-                if size > _LARGE_BYTES and _is_binary(file.peek()):
-                    raise InputError(f"{path}: this is not a text file.")
-                # A pipe does not know its size.
-                data = file.read() if path.is_file() else file.read(most_bytes + 1)
-            size = len(data)
+        _check_size(path, size, most_bytes)
+        file = path.open("rb")
     except FileNotFoundError:
         raise InputError(f"{path}: no such file.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    with file:
+        if size > _LARGE_BYTES and _is_binary(file.peek()):
+            raise InputError(f"{path}: this is not a text file.")
+        yield file
+
+
+def read_bytes(path: Path, most_bytes: int = MOST_BYTES) -> bytes:
+    with open_bytes(path, most_bytes) as file:
+        # A pipe does not know its size.
+        data = file.read() if path.is_file() else file.read(most_bytes + 1)
+    _check_size(path, len(data), most_bytes)
+    return data
+
+
+def _check_size(path: Path, size: int, most_bytes: int) -> None:
     if size > most_bytes:
         raise InputError(
             f"{path}: found {size / 1e6:,.0f} MB, expected at most {most_bytes / 1e6:,.0f} MB."
         )
-    return data
 
 
 def _is_binary(start: bytes) -> bool:
-    """No text has such a run of zeros, in any encoding. A workbook may."""
-    return bytes(8) in start and not start.startswith(b"PK")
+    """No text has such a run of zeros, in any encoding. An archive may."""
+    return bytes(8) in start and not start.startswith((b"PK", b"\x1f\x8b"))
 
 
 def read_text(path: Path) -> str:

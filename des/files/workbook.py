@@ -5,8 +5,9 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 from des.errors import InputError
 from des.files.cells import tidy
@@ -21,6 +22,7 @@ _PIECE_BYTES = 1_000_000
 # Real sheets shrink 5 to 30 times. A small file is harmless however well it packs.
 _MOST_SHRINKING = 200
 _HARMLESS_BYTES = 10_000_000
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)["']""")
 _FORMULA = re.compile(rb"<(\w+:)?f[ >]")
 
 
@@ -46,6 +48,7 @@ def read_sheets(
                 ]
                 if rows:
                     room -= max(rows[-1][0], len(rows) * max(len(row) for _, row in rows))
+                _fill_merged(rows, _merged_ranges(sheet))
                 if typed is not None:
                     _check_computed(sheet, typed[sheet.title], place)
             return sheets
@@ -53,7 +56,7 @@ def read_sheets(
         raise
     except Exception as error:  # openpyxl lets out whatever its zip and XML parsers raise
         raise InputError(
-            f"{source}: this workbook is damaged or cut short ({str(error)[:100]}). "
+            f"{source}: this workbook or archive is damaged or cut short ({str(error)[:100]}). "
             "Save it again as .xlsx or CSV."
         ) from None
 
@@ -123,6 +126,43 @@ def _rows(
                     "counting blank ones. Save the table as CSV."
                 )
             yield line, row
+
+
+def _merged_ranges(sheet: Any) -> list[tuple[int, int, int, int]]:
+    """Left, top, right and bottom, from 1. openpyxl gives these only for a sheet loaded whole."""
+    from openpyxl.utils import range_boundaries
+
+    found: dict[bytes, None] = {}
+    window = b""
+    with sheet._get_source() as file:
+        while piece := file.read(_PIECE_BYTES):
+            window = window[-100:] + piece
+            found.update(dict.fromkeys(_MERGED.findall(window)))
+    return [cast(tuple[int, int, int, int], range_boundaries(ref.decode())) for ref in found]
+
+
+def _fill_merged(rows: list[Row], ranges: list[tuple[int, int, int, int]]) -> None:
+    """A merged cell's text holds for every row and column that it spans. It stays single where it
+    stands alone, as a title does, and makes no row or column that would otherwise be empty."""
+    if not ranges:
+        return
+    filled = {line: row for line, row in rows if any(row)}
+    lines = list(filled)
+    columns = sorted({at for row in filled.values() for at, text in enumerate(row, 1) if text})
+    room = _MOST_CELLS
+    for left, top, right, bottom in ranges:
+        first = filled.get(top, [])
+        if len(first) < left or sum(map(bool, first)) < 2:
+            continue
+        across = columns[bisect_left(columns, left) : bisect_right(columns, right)]
+        for line in lines[bisect_left(lines, top) : bisect_right(lines, bottom)] if across else ():
+            row = filled[line]
+            room -= max(len(across), across[-1] - len(row))
+            if room < 0:
+                raise ValueError("its merged cells span too many others")
+            row += [""] * (across[-1] - len(row))
+            for column in across:
+                row[column - 1] = first[left - 1]
 
 
 def _check_computed(sheet: Any, typed: Any, place: str) -> None:

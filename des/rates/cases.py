@@ -1,5 +1,6 @@
 """Choosing among the cases of a table by sex, marital status, parity, duration, year and more."""
 
+from bisect import bisect
 from collections.abc import Mapping, Sequence
 
 Value = str | int | float
@@ -16,13 +17,27 @@ class Cases:
     def __init__(self, whens: Sequence[Profile]) -> None:
         self._whens = whens
         self.variables = tuple(dict.fromkeys(name for when in whens for name in when))
+        self._bounds = {
+            name: sorted({float(when[name]) for when in whens if name in when}) for name in BOUNDED
+        }
+        # Of the cases that differ only in their year, only the latest to have begun can win.
+        self._by_year: dict[frozenset[tuple[str, Value]], list[tuple[float, int]]] = {}
+        for place, when in enumerate(whens):
+            others = frozenset(pair for pair in when.items() if pair[0] != "year")
+            self._by_year.setdefault(others, []).append((float(when.get("year", "-inf")), place))
+        for dated in self._by_year.values():
+            dated.sort()
 
     def bounds(self, variable: str) -> list[float]:
-        return sorted({float(when[variable]) for when in self._whens if variable in when})
+        return self._bounds[variable]
 
     def fitting(self, profile: Profile) -> list[int]:
         """The places of the best cases: none if the table has a gap, several if it is ambiguous."""
-        ranks = {p: _rank(when) for p, when in enumerate(self._whens) if _fits(when, profile)}
+        now = float(profile.get("year", "-inf")), len(self._whens)
+        latest = sorted(
+            dated[max(bisect(dated, now) - 1, 0)][1] for dated in self._by_year.values()
+        )
+        ranks = {p: _rank(self._whens[p]) for p in latest if _fits(self._whens[p], profile)}
         if not ranks and profile.get("marital_status") == "not_applicable":
             return self.fitting({**profile, "marital_status": "never_married"})
         best = max(ranks.values(), default=None)

@@ -1,50 +1,194 @@
-"""Reading a file of rates, whatever its format."""
+"""Reading rates, whatever the file: plain or packed, text or a workbook, one or many."""
 
+import glob
 import math
+import re
+from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
+from typing import TypeVar
 
 import attrs
 
 from des.errors import InputError, suggest
-from des.files.table import is_workbook, read_table, text_of
-from des.files.text import read_bytes, within_memory
-from des.rates.formats.layout import header_score
-from des.rates.formats.socsim import is_socsim, read_socsim
-from des.rates.formats.tabular import read_tabular
+from des.files import cells
+from des.files.archive import Opened, is_zip, opened, read_up_to
+from des.files.stream import FIRST_BYTES, TextStream
+from des.files.text import within_memory
+from des.rates import plausibility
+from des.rates.combining import by_year, combined, each_doubt_once
+from des.rates.meaning.tabular import read_tabular
+from des.rates.meaning.totals import Totals, read_totals, scaled_to
 from des.rates.rate_file import Case, RateFile, RateOptions
+from des.rates.shape import years
+from des.rates.shape.selection import listed
+from des.rates.shape.tables import Sheet, sheets_in, table_in
+from des.rates.socsim.rates import is_socsim, read_socsim
 from des.rates.table import KINDS
 
 __all__ = ["Case", "RateFile", "RateOptions", "read_rates"]
 
-# The largest file of the Human Mortality Database has 30,000 rows and 3 MB.
-_MOST_BYTES = 50_000_000
-_MOST_LINES = 1_000_000
-_HEADER = "one that names a column of ages and one of values, such as age, men, women"
+T = TypeVar("T")
+
+EACH_YEAR = "{year}"
+# The UN's complete life tables for all countries unpack to about 1,000 MB each.
+_MOST_BYTES = 5_000_000_000
+_MOST_WORKBOOK_BYTES = 200_000_000
+_MOST_SOCSIM_BYTES = 50_000_000
+_SEXES = {"women": "F", "men": "M"}
 
 
 def read_rates(path: Path, event: str, options: RateOptions) -> RateFile:
     """The rates that `path` gives for `event`, the name of a scenario section."""
-    _check(options, str(path))
+    _check(options, event, str(path))
     with within_memory(path):
-        return attrs.evolve(_read(path, event, options), source=path.name)
+        if EACH_YEAR in str(path):
+            rates = _read_each_year(path, event, options)
+        else:
+            rates = _read(path, event, options)
+        if options.total_fertility is not None:
+            rates = scaled_to(rates, _totals(options), str(path))
+    plausibility.doubt(rates, event, str(path))
+    return attrs.evolve(rates, source=path.name)
+
+
+def _opening(
+    path: Path,
+    options: RateOptions,
+    of_text: Callable[[TextStream, str], T],
+    of_sheets: Callable[[list[Sheet], Opened], T],
+) -> T:
+    with opened(path, _MOST_BYTES) as found:
+        head = found.file.read(FIRST_BYTES)
+        if is_zip(head):
+            data = head + read_up_to(found, _MOST_WORKBOOK_BYTES)
+            return of_sheets(sheets_in(data, found.source, options), found)
+        return of_text(TextStream(found, head, options, _MOST_BYTES), found.name)
 
 
 def _read(path: Path, event: str, options: RateOptions) -> RateFile:
-    source = str(path)
-    data = read_bytes(path, _MOST_BYTES)
-    text = "" if is_workbook(data) else text_of(data, source, options, _MOST_LINES)[0]
-    if is_socsim(text):
-        return read_socsim(text, source, event, options)
-    table = read_table(data, source, options, header_score(options.column), _HEADER)
-    return read_tabular(table, path.name, event, options)
+    def of_text(stream: TextStream, name: str) -> RateFile:
+        if is_socsim(stream.start):
+            return read_socsim(stream.whole(_MOST_SOCSIM_BYTES), stream.source, event, options)
+        _refuse_group(stream.source, options)
+        return read_tabular(table_in(stream, options), name, event, options)
+
+    def of_sheets(sheets: list[Sheet], found: Opened) -> RateFile:
+        _refuse_group(found.source, options)
+        return _read_sheets(sheets, found, event, options)
+
+    return attrs.evolve(_opening(path, options, of_text, of_sheets), source=str(path))
 
 
-def _check(options: RateOptions, source: str) -> None:
+def _read_sheets(sheets: list[Sheet], found: Opened, event: str, options: RateOptions) -> RateFile:
+    """Sheets that are named for the sexes, or for periods, are read together."""
+
+    def read(sheet: Sheet, **changes: str | int | None) -> RateFile:
+        chosen = attrs.evolve(options, **changes)  # type: ignore[arg-type]
+        rates = read_tabular(sheet.table(chosen), found.name, event, chosen)
+        return attrs.evolve(rates, source=sheet.source)
+
+    spans = {span: sheet for sheet in sheets if (span := years.calendar_span(sheet.name))}
+    sexes = {cells.SEX_OF.get(cells.name_of(sheet.name)): sheet for sheet in sheets}
+    if len(spans) == len(sheets) > 1:
+        return _of_years(
+            spans, found.source, options, lambda sheet: read(sheet, year=None, start_year=None)
+        )
+    if len(sheets) == 1:
+        # Its name may be all that says which years it is for.
+        is_dated = any(a <= (options.year or 0) <= b for a, b in spans)
+        rates = read(sheets[0], year=None) if is_dated else None
+        return rates if rates and "year" not in rates.cases[0].when else read(sheets[0])
+    if {"F", "M"} <= sexes.keys() and len(sexes) == len(sheets):
+        wanted = "women" if event == "pregnancy" else options.sex
+        parts = [read(sexes[s], sex=word) for word, s in _SEXES.items() if wanted in (None, word)]
+        return combined(parts, found.source)
+    names = [sheet.name for sheet in sheets]
+    raise InputError(
+        f"{found.source}: several sheets hold a table. Set `sheet` to one of: {listed(names)}. "
+        f'Write `sheet = "{names[0]}"`, or, if each sex has its own, '
+        '`sheet = { men = "...", women = "..." }`.'
+    )
+
+
+def _of_years(
+    parts: dict[years.Span, T], source: str, options: RateOptions, read: Callable[[T], RateFile]
+) -> RateFile:
+    wanted = sorted(years.needed(parts, options.year, options.start_year, source))
+    if options.year is not None:
+        return read(parts[wanted[0]])
+    in_force = years.years_in_force(parts)
+    with each_doubt_once():
+        return by_year({in_force[span]: read(parts[span]) for span in wanted}, source)
+
+
+def _read_each_year(pattern: Path, event: str, options: RateOptions) -> RateFile:
+    pieces = str(pattern).split(EACH_YEAR)
+    exact = re.escape(pieces[0]) + r"(-?\d{1,4})" + r"\1".join(map(re.escape, pieces[1:]))
+    files: dict[years.Span, Path] = {}
+    for name in glob.glob("*".join(map(glob.escape, pieces))):  # noqa: PTH207 (may be absolute)
+        if match := re.fullmatch(exact, name):
+            files[int(match[1]), int(match[1])] = Path(name)
+    if not files:
+        raise InputError(f"{pattern}: no file has this name with a year in place of {EACH_YEAR}.")
+    found = sorted(
+        year for year, _ in years.needed(files, options.year, options.start_year, str(pattern))
+    )
+    every = sorted(year for year, _ in files)
+    step = min((b - a for a, b in pairwise(every)), default=1)
+    absent = [year for year in range(found[0], found[-1]) if year not in found]
+    if step == 1 and absent:
+        name = str(pattern).replace(EACH_YEAR, str(absent[0]))
+        raise InputError(
+            f"{name}: no such file. The years without one are: {years.listed(absent)}."
+        )
+    each = attrs.evolve(options, year=None, start_year=None)
+    return _of_years(files, str(pattern), options, lambda path: _read(path, event, each))
+
+
+def _totals(options: RateOptions) -> Totals:
+    """Of several files, such as estimates and then projections, the first that has a year wins."""
+    given = options.total_fertility
+    if not isinstance(given, tuple):
+        return {None: given or 0.0}
+    plain = RateOptions(where=options.where, encoding=options.encoding, decimal=options.decimal)
+    asked = attrs.evolve(plain, year=options.year)
+
+    def of_sheets(sheets: list[Sheet], found: Opened) -> Totals:
+        if len(sheets) > 1:
+            raise InputError(f"{found.source}: expected total fertility on one sheet alone.")
+        return read_totals(sheets[0].table(plain), asked)
+
+    def of_text(stream: TextStream, _: str) -> Totals:
+        return read_totals(table_in(stream, plain), asked)
+
+    totals: dict[int | None, float] = {}
+    absent = []
+    for name in given:
+        try:
+            totals = {**_opening(Path(name).expanduser(), plain, of_text, of_sheets), **totals}
+        except years.AbsentYearError as error:
+            absent.append(error)
+    if not totals:
+        raise absent[0]
+    if None in totals and len(totals) > 1:
+        raise InputError(f"{given[0]}: expected years in every file of `total_fertility`.")
+    return totals
+
+
+def _refuse_group(source: str, options: RateOptions) -> None:
+    if options.group is not None:
+        raise InputError(f"{source}: `group` is only for SOCSIM rate files. Remove it.")
+
+
+def _check(options: RateOptions, event: str, source: str) -> None:
     if options.kind not in (None, *KINDS):
         raise InputError(
             f"{source}: `kind` is {options.kind!r}. {suggest(str(options.kind), KINDS)}"
         )
-    if options.sex not in (None, "men", "women"):
+    if options.sex not in (None, *_SEXES):
         raise InputError(f'{source}: `sex` is {options.sex!r}, expected "men" or "women".')
     if options.per is not None and not 1 <= options.per < math.inf:
         raise InputError(f"{source}: `per` is {options.per}, expected 1 or more, such as 1000.")
+    if options.total_fertility is not None and event != "pregnancy":
+        raise InputError(f"{source}: `total_fertility` is only for [pregnancy]. Remove it.")

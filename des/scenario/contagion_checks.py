@@ -14,7 +14,7 @@ def outbreaks(scenario: Scenario) -> dict[int, Epidemic]:
     """The year of each outbreak, and the settings with which it starts."""
     found = {}
     was_on = False
-    stages = list(periods(scenario))
+    stages = periods(scenario)
     for (year, period), end in zip(stages, [*(y for y, _ in stages[1:]), None], strict=True):
         epidemic = period.epidemic
         if epidemic is not None:
@@ -74,7 +74,7 @@ def _check_cells(first: Scenario, grid: Neighbourhood) -> None:
 
 
 def doubts(scenario: Scenario) -> Iterator[str]:
-    first, end = scenario.first_year, scenario.first_year + scenario.years
+    first, end = scenario.first_year, scenario.last_year + 1
     starts = outbreaks(scenario)
     asked = {period.epidemic.start_year for _, period in periods(scenario) if period.epidemic}
     for year in sorted(year for year in asked if year is not None):

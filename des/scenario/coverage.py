@@ -30,7 +30,7 @@ _AT_RISK = {
 
 
 def check(scenario: Scenario) -> None:
-    stages = list(periods(scenario))
+    stages = periods(scenario)
     listed = listed_people([period for _, period in stages])
     for year, period in stages:
         try:

@@ -1,22 +1,24 @@
 """Settings that are valid but seldom meant. Each would otherwise give a wrong number in silence."""
 
 from collections.abc import Iterator
-from itertools import combinations, pairwise, product
+from itertools import pairwise, product
+
+from sortedcontainers import SortedKeyList
 
 from des.rates.cases import BOUNDED
 from des.scenario import contagion_checks, idle
 from des.scenario.layers import merged
-from des.scenario.periods import SECTIONS, periods
-from des.scenario.schema import Scenario
+from des.scenario.periods import SECTIONS, in_force, periods
+from des.scenario.schema import Change, Scenario
 
 
 def doubts(scenario: Scenario, overridden: list[str]) -> Iterator[str]:
-    stages = list(periods(scenario))
+    stages = periods(scenario)
     for dotted in overridden:
         section, _, key = dotted.partition(".")
         if key not in ("", "enabled") and all(getattr(s, section) is None for _, s in stages):
             yield f"{dotted} has no effect, because [{section}] has enabled = false."
-    overruled = list(_overruled(scenario))
+    overruled = _overruled(scenario)
     yield from dict.fromkeys(doubt for _, doubt in overruled)
     starts = {change.from_year for change in scenario.change} - {year for year, _ in overruled}
     for (_, before), (year, after) in pairwise(stages):
@@ -29,22 +31,30 @@ def doubts(scenario: Scenario, overridden: list[str]) -> Iterator[str]:
     yield from dict.fromkeys(doubt for _, period in stages for doubt in _of_rules(period))
 
 
-def _overruled(scenario: Scenario) -> Iterator[tuple[int, str]]:
+def _overruled(scenario: Scenario) -> list[tuple[int, str]]:
     """The first year of each change that has a key which a later one overrules throughout."""
-    last = scenario.first_year + scenario.years - 1
-    for earlier, later in combinations(scenario.change, 2):
+    found = []
+    later_ones: SortedKeyList[Change, int] = SortedKeyList(key=lambda change: change.from_year)
+    for earlier in reversed(scenario.change):
         start = max(earlier.from_year, scenario.first_year)
-        end = last if earlier.to_year is None else min(earlier.to_year, last)
-        if start > end or not (later.holds_in(start) and later.holds_in(end)):
-            continue
-        for name, patch in earlier.set.items():
-            left = merged(name, patch, later.set.get(name, {}))
-            for key in (key for key in patch if left.get(key) != patch[key]):
-                doubt = (
-                    f"{name}.{key} in the [[change]] from year {earlier.from_year} never applies. "
-                    f"The change from year {later.from_year} was given after it, and overrules it."
-                )
-                yield earlier.from_year, doubt
+        end = min(
+            scenario.last_year, scenario.last_year if earlier.to_year is None else earlier.to_year
+        )
+        for later in later_ones.irange_key(max_key=start) if start <= end else ():
+            for name, patch in earlier.set.items() if later.holds_in(end) else ():
+                left = merged(name, patch, later.set.get(name, {}))
+                # Given for one sex, a later table leaves the other sex its earlier `value`.
+                kept = [left.get(sex) for sex in ("men", "women")]
+                for key in (key for key in patch if left.get(key) != patch[key]):
+                    if key != "value" or patch[key] not in kept:
+                        doubt = (
+                            f"{name}.{key} in the [[change]] from year {earlier.from_year} never "
+                            f"applies. The change from year {later.from_year} was given after it, "
+                            "and overrules it."
+                        )
+                        found.append((earlier.from_year, doubt))
+        later_ones.add(earlier)
+    return found[::-1]
 
 
 def _of_founders(scenario: Scenario) -> Iterator[str]:
@@ -85,7 +95,7 @@ def _of_founders(scenario: Scenario) -> Iterator[str]:
 
 
 def _of_years(scenario: Scenario, stages: idle.Stages) -> Iterator[str]:
-    first, last = scenario.first_year, scenario.first_year + scenario.years - 1
+    first, last = scenario.first_year, scenario.last_year
     hint = f"The run covers years {first} to {last}"
     hint += "; give start_year for calendar years." if scenario.start_year is None else "."
     if scenario.years < first <= scenario.burn_in_years:
@@ -107,10 +117,12 @@ def _of_years(scenario: Scenario, stages: idle.Stages) -> Iterator[str]:
             else (f"[{name}]", first if timed.from_year is None else timed.from_year, timed.to_year)
         )
         years = timed.lookup.bounds("year")
-        if timed.source and years and last > years[-1] + max(_gaps(years), default=1) - 1:
-            yield f"[{name}]: the latest rates, of {years[-1]:.0f}, hold to the end in {last}."
         if years and not timed.source and max(years) < first:
             spans.append((f"the last case of [{name}]", int(max(years)), None))
+    for name, timed in in_force(scenario, last).timed_sections():
+        years = timed.lookup.bounds("year")
+        if timed.source and years and last > years[-1] + max(_gaps(years), default=1) - 1:
+            yield f"[{name}]: the latest rates, of {years[-1]:.0f}, hold to the end in {last}."
     for what, start, end in dict.fromkeys(spans):
         if start > last or (end is not None and end < first):
             yield f"{what} never applies. {hint}"

@@ -31,7 +31,7 @@ def doubts(scenario: Scenario, stages: Stages) -> Iterator[str]:
 
 
 def _of_targets(scenario: Scenario, stages: Stages) -> Iterator[str]:
-    end = scenario.first_year + scenario.years
+    end = scenario.last_year + 1
     for name in SECTIONS:
         given: set[int] = set()
         used: set[int] = set()

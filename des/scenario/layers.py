@@ -5,12 +5,12 @@ from pathlib import PurePath
 from typing import Any
 
 from des.errors import InputError
-from des.scenario.files import INHERITED_AMONG, OPTIONS
 from des.scenario.models import PARAMETERS
+from des.scenario.rate_files import INHERITED_AMONG, OPTIONS
 
 _NUMBERS = ("value", "men", "women", "cases", "logistic", "rule")
 _ORIGINS = ("source", "model", "file", INHERITED_AMONG, *PARAMETERS, *OPTIONS)
-_TABLE = ("ages", "every_months", "multiplier", *_ORIGINS, *_NUMBERS)
+_TABLE = ("ages", "every_months", "multiplier", "duration_from", *_ORIGINS, *_NUMBERS)
 _WITHOUT_MEN = ("pregnancy", "break_up", "marry", "separation", "divorce")
 # A new key, and the inherited keys that would otherwise contradict or overrule it.
 _DISPLACES = {
@@ -79,6 +79,7 @@ def merged(section: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> dict
     if section == "attributes":
         both = [key for key in new if all(isinstance(t.get(key), Mapping) for t in (old, new))]
         return {**old, **new, **{k: {**old[k], **new[k]} for k in both if "values" not in new[k]}}
+    had_file = "file" in old
     if "model" in new or "file" in new or ("kind" in new and any(key in new for key in _NUMBERS)):
         # A new table. Nothing of the old one may linger and change what its numbers mean.
         old = {key: value for key, value in old.items() if key not in _TABLE}
@@ -91,8 +92,11 @@ def merged(section: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> dict
         for displaced in _DISPLACES.get(key, ()):
             kept.pop(displaced, None)
     if section == "pregnancy" and "file" in new and "among" in kept:
-        # A file may say whose births it counts. If it does not, the inherited setting holds.
-        kept[INHERITED_AMONG] = kept.pop("among")
+        kept[INHERITED_AMONG] = kept.pop("among"), had_file
+    for key in ("where", "columns", "sheet", "column"):
+        # So that one key of such a table can be set or varied alone.
+        if all(isinstance(each.get(key), Mapping) for each in (kept, new)):
+            new = {**new, key: {**kept[key], **new[key]}}
     return {**kept, **new}
 
 

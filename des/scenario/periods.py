@@ -1,5 +1,6 @@
 """The periods into which [[change]] divides a run, and the settings in force in each."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -38,35 +39,87 @@ def turning_years(scenario: Scenario) -> list[int]:
     return sorted(year for year in years if year > scenario.first_year)
 
 
+def periods(scenario: Scenario) -> list[tuple[int, Scenario]]:
+    """The first year of each period, and the settings in force. They are worked out once."""
+    if not scenario.change:
+        return [(scenario.first_year, scenario)]
+    if not scenario.known_periods:
+        scenario.known_periods.extend(list(_worked_out(scenario)))
+    return scenario.known_periods
+
+
 def in_force(scenario: Scenario, year: int) -> Scenario:
     """The scenario with that year's changes made, in the order in which they were written."""
-    if not scenario.change:
-        return scenario
-    settings: dict[str, dict[str, Any]] = {}
-    for change in scenario.change:
-        for name, patch in change.set.items() if change.holds_in(year) else ():
-            check_changeable(name, patch)
-            if name not in settings:
-                settings[name] = unstructure(getattr(scenario, name)) or {}
-            settings[name] = merged(name, settings[name], patch)
-    sections = {}
-    for name, given in settings.items():
+    every = periods(scenario)
+    return every[max(bisect_right(every, year, key=lambda period: period[0]) - 1, 0)][1]
+
+
+class _Section:
+    """One section under the changes in force. Each change's result is kept, so that one more
+    costs one merge, and not as many as there are before it."""
+
+    def __init__(self, scenario: Scenario, name: str) -> None:
+        self._scenario, self._name = scenario, name
+        self._places: list[int] = []  # of the changes, in order
+        self._settings = [unstructure(getattr(scenario, name)) or {}]
+
+    def switch(self, place: int) -> None:
+        """Begin or end the change in this place."""
+        at = bisect_left(self._places, place)
+        if self._places[at : at + 1] == [place]:
+            del self._places[at]
+        else:
+            self._places.insert(at, place)
+        del self._settings[at + 1 :]
+
+    @property
+    def is_changed(self) -> bool:
+        return bool(self._places)
+
+    def parsed(self) -> Any:
+        name = self._name
+        if not self._places:
+            return getattr(self._scenario, name)
+        for place in self._places[len(self._settings) - 1 :]:
+            patch = self._scenario.change[place].set[name]
+            self._settings.append(merged(name, self._settings[-1], patch))
         try:
-            sections[name] = _FIELDS[name].type.__metadata__[0](given)  # type: ignore[union-attr]
+            return _FIELDS[name].type.__metadata__[0](self._settings[-1])  # type: ignore[union-attr]
         except SettingError as error:
             raise error.within(name) from None
-    if sections.get("pregnancy") and "birth" not in sections and scenario.birth is None:
-        sections["birth"] = Birth()
+
+
+def _worked_out(scenario: Scenario) -> Iterator[tuple[int, Scenario]]:
+    first = scenario.first_year
+    switches: dict[int, list[int]] = {year: [] for year in (first, *turning_years(scenario))}
+    for place, change in enumerate(scenario.change):
+        if change.to_year is None or change.to_year >= first:
+            switches[max(change.from_year, first)].append(place)
+            if change.to_year is not None:
+                switches[change.to_year + 1].append(place)
+    sections: dict[str, _Section] = {}
+    now: dict[str, Any] = {}
+    for year, places in switches.items():
+        try:
+            touched = {}
+            for place in places:
+                for name, patch in scenario.change[place].set.items():
+                    check_changeable(name, patch)
+                    if name not in sections:
+                        sections[name] = _Section(scenario, name)
+                    sections[name].switch(place)
+                    touched[name] = sections[name]
+            now |= {name: section.parsed() for name, section in touched.items()}
+            has_birth = scenario.birth or ("birth" in sections and sections["birth"].is_changed)
+            is_begun = now.get("pregnancy") and sections["pregnancy"].is_changed
+            implied = {"birth": Birth()} if is_begun and not has_birth else {}
+            yield year, _changed(scenario, now | implied)
+        except SettingError as error:
+            raise SettingError(f"in year {year}, {error.key}: {error.problem}", "change") from None
+
+
+def _changed(scenario: Scenario, sections: dict[str, Any]) -> Scenario:
     changed = attrs.evolve(scenario, change=(), **sections)
     if (changed.houses is None) != (scenario.houses is None):
         raise SettingError("houses cannot be switched on or off during a run.", "houses.enabled")
     return changed
-
-
-def periods(scenario: Scenario) -> Iterator[tuple[int, Scenario]]:
-    """The first year of each period, and the settings in force."""
-    for year in (scenario.first_year, *turning_years(scenario)):
-        try:
-            yield year, in_force(scenario, year)
-        except SettingError as error:
-            raise SettingError(f"in year {year}, {error.key}: {error.problem}", "change") from None

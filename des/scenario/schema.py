@@ -1,6 +1,7 @@
 """What a scenario holds. docs/scenarios.md describes each key."""
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Annotated, Any
 
 import attrs
@@ -20,7 +21,7 @@ from des.scenario.sections import (
     Pair,
 )
 from des.scenario.structure import entries, section, unstructure
-from des.scenario.timed import BreakUp, ByWomansAge, Death, LeaveHome, Pregnancy, Timed
+from des.scenario.timed import BreakUp, ByWomansAge, Death, LeaveHome, Pregnancy, Separation, Timed
 from des.scenario.values import SettingError
 
 # What the engine knows of everyone, and so cannot be an attribute's name.
@@ -68,7 +69,7 @@ class Scenario:
     pair: Annotated[Pair | None, section(Pair)] = None
     marry: Annotated[ByWomansAge | None, section(ByWomansAge)] = None
     break_up: Annotated[BreakUp | None, section(BreakUp)] = None
-    separation: Annotated[ByWomansAge | None, section(ByWomansAge)] = None
+    separation: Annotated[Separation | None, section(Separation)] = None
     divorce: Annotated[ByWomansAge | None, section(ByWomansAge)] = None
     alone: Annotated[Alone | None, section(Alone)] = None
     children_wanted: Annotated[ChildrenWanted | None, section(ChildrenWanted)] = None
@@ -95,6 +96,11 @@ class Scenario:
             if name == "marital_status" and attribute.ages is None:
                 raise SettingError("give ages, such as [0, 16].", f"attributes.{name}")
 
+    @cached_property
+    def known_periods(self) -> list[tuple[int, "Scenario"]]:
+        """Where `periods.periods` keeps its result."""
+        return []
+
     @property
     def step_months(self) -> int:
         return 12 if self.clock == "annual" else 1
@@ -109,6 +115,10 @@ class Scenario:
     @property
     def first_year(self) -> int:
         return self.start_year or 0
+
+    @property
+    def last_year(self) -> int:
+        return self.first_year + self.years - 1
 
     @property
     def population_limit(self) -> int:

@@ -110,7 +110,7 @@ class Timed:
     def lookup(self) -> Cases:
         return Cases([case.when for case in self.all_cases])
 
-    @property
+    @cached_property
     def variables(self) -> tuple[str, ...]:
         """What the chance depends on, apart from age, sex and year."""
         named = Logistic(self.logistic).variables if self.logistic else self.lookup.variables
@@ -263,6 +263,12 @@ class ByWomansAge(Timed):
 @attrs.frozen(kw_only=True)
 class BreakUp(ByWomansAge):
     among: Annotated[str, v.one_of(["all", "cohabiting"])] = "all"
+
+
+@attrs.frozen(kw_only=True)
+class Separation(ByWomansAge):
+    # None is "union", and is left out of a run's record.
+    duration_from: Annotated[str | None, v.one_of(["union", "wedding"])] = None
 
 
 @attrs.frozen(kw_only=True)

@@ -1,8 +1,5 @@
 """Finding the table in a census file: in long form, or as TableBuilder exports it."""
 
-import io
-import zipfile
-import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from itertools import islice
@@ -11,11 +8,11 @@ from pathlib import Path
 import attrs
 
 from des.errors import InputError
+from des.files.archive import is_zip, read_unpacked
 from des.files.cells import is_number
 from des.files.people import PopulationOptions
 from des.files.rows import Start, find_in_text, find_start, lines_of, split
-from des.files.table import Table, is_workbook, quoted, read_table, text_of
-from des.files.text import read_bytes
+from des.files.table import Table, quoted, read_table, text_of
 from des.files.workbook import Row, read_sheets
 from des.synthesis.labels import spelling
 
@@ -31,7 +28,7 @@ class Found:
 
 def read_census(path: Path, wanted: Mapping[str, Sequence[str]]) -> Found:
     """`wanted` gives the headings that each column may have, in which * stands for any text."""
-    data, source = _unzipped(read_bytes(path), str(path))
+    data, source = read_unpacked(path, MOST_UNPACKED_BYTES)
     patterns = {name: [spelling(each) for each in (name, *more)] for name, more in wanted.items()}
 
     def places(header: list[str]) -> dict[str, list[int]]:
@@ -66,32 +63,6 @@ def read_census(path: Path, wanted: Mapping[str, Sequence[str]]) -> Found:
     return Found(table, found)
 
 
-def _unzipped(data: bytes, source: str) -> tuple[bytes, str]:
-    if not is_workbook(data):
-        return data, source
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if "xl/workbook.xml" in archive.namelist():
-                return data, source
-            tables = [
-                member
-                for member in archive.infolist()
-                if member.filename.lower().endswith((".csv", ".tsv", ".xlsx"))
-                and not Path(member.filename).name.startswith(".")
-            ]
-            if len(tables) != 1:
-                names = ", ".join(archive.namelist()[:10]) or "nothing"
-                raise InputError(f"{source}: found {names} in the archive, expected one CSV file.")
-            if tables[0].file_size > MOST_UNPACKED_BYTES:
-                raise InputError(
-                    f"{source}: unpacks to {tables[0].file_size / 1e6:,.0f} MB, expected at most "
-                    f"{MOST_UNPACKED_BYTES / 1e6:,.0f} MB."
-                )
-            return archive.read(tables[0]), f"{source} ({tables[0].filename})"
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise InputError(f"{source}: this archive cannot be unpacked: {error}.") from None
-
-
 def _export(
     data: bytes,
     source: str,
@@ -100,7 +71,7 @@ def _export(
 ) -> Table | None:
     """The table of an export, which is known by a last column that has numbers and no heading."""
     candidates: list[tuple[Start, Iterable[Row], str]] = []
-    if is_workbook(data):
+    if is_zip(data):
         for rows in read_sheets(data, source, None, ".").values():
             if start := find_start(rows, score):
                 candidates.append((start, [row for row in rows if row[0] > start.line], ""))

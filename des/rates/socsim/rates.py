@@ -1,13 +1,14 @@
 """SOCSIM rate files, with the missing blocks filled in as SOCSIM fills them."""
 
 import re
+from bisect import bisect_right
 from itertools import product
 
 from des.errors import InputError
 from des.files.cells import MARITAL_STATUSES
 from des.files.table import warn
-from des.rates.formats.socsim_blocks import TOP_PARITY, Block, Key, read_blocks
 from des.rates.rate_file import Case, RateFile, RateOptions, When
+from des.rates.socsim.blocks import TOP_PARITY, Block, Key, read_blocks
 
 Steps = tuple[tuple[float, ...], tuple[float, ...]]  # lower bounds in years, and their values
 
@@ -28,6 +29,8 @@ _EVENTS = {
 _THEIR_STATUS = {"not_applicable": "single", "never_married": "single", "separated": "divorced"}
 _CHAIN = {"divorced": "single", "widowed": "divorced", "cohabiting": "married"}
 _NEVER: Steps = ((0.0,), (0.0,))
+_YOUNGEST_GROOM_YEARS = 15
+_ALWAYS: Steps = ((0.0, _YOUNGEST_GROOM_YEARS), (0.0, 1.0))
 _EARLY_END_YEARS = 85
 
 
@@ -45,29 +48,47 @@ def read_socsim(text: str, source: str, event: str, options: RateOptions) -> Rat
     sexes = _sexes(blocks, theirs, options, source)
     statuses = (only_status,) if only_status else MARITAL_STATUSES
     parities = range(TOP_PARITY + 1 if theirs == "birth" else 1)
+    by_theirs = {
+        cell: _look_up(blocks, Key(theirs, group, *cell))
+        for cell in product(sexes, {_THEIR_STATUS.get(each, each) for each in statuses}, parities)
+    }
     found = {
-        (sex, status, parity): _look_up(
-            blocks, Key(theirs, group, sex, _THEIR_STATUS.get(status, status), parity)
-        )
+        (sex, status, parity): by_theirs[sex, _THEIR_STATUS.get(status, status), parity]
         for sex, status, parity in product(sexes, statuses, parities)
     }
-    used = [block for block in found.values() if block is not None]
+    used = {block.line: block for block in found.values() if block is not None}
     if not used:
         raise InputError(f"{source}: no {theirs} block applies to [{event}] in group {group}.")
-    _doubt(found, everything, event, source)
-    last_month = max(block.ends[-1] for block in used)
-    steps = {cell: _steps(block, theirs, last_month) for cell, block in found.items()}
+    is_one_queue = event == "want_partner" and "M" in sexes and all(k.sex == "F" for k in blocks)
+    _doubt(
+        {c: b for c, b in found.items() if c[0] == "F" or not is_one_queue},
+        everything,
+        event,
+        source,
+    )
+    last_month = max(block.ends[-1] for block in used.values())
+    of_block = {line: _steps(block, theirs, last_month) for line, block in used.items()}
+    steps = {cell: of_block[block.line] if block else _NEVER for cell, block in found.items()}
+    if is_one_queue:
+        warn(
+            f"{source}: only women have marriage rates, as for SOCSIM's single queue. So every man "
+            f"who is free is available from age {_YOUNGEST_GROOM_YEARS}, and women's rates are met."
+        )
+        steps |= {cell: _ALWAYS for cell in steps if cell[0] == "M"}
+    if theirs == "divorce":
+        steps = {("F", *cell[1:]): _either([*steps.values()]) for cell in steps}
+    matters = [_matters(steps, part) for part in range(3)]
     names_sex = options.sex is not None or (theirs == "death" and len(sexes) == 1)
     cases = []
     for (sex, status, parity), (bounds, values) in steps.items():
         if parity and all(steps[sex, s, parity] == steps[sex, s, parity - 1] for s in statuses):
             continue
         when: When = {}
-        if _matters(steps, 0) or (names_sex and theirs != "birth"):
+        if matters[0] or (names_sex and theirs not in ("birth", "divorce")):
             when["sex"] = sex
-        if _matters(steps, 1):
+        if matters[1]:
             when["marital_status"] = status
-        if _matters(steps, 2):
+        if matters[2]:
             when["parity"] = parity
         if theirs == "divorce" or (event == "marry" and _by_duration(found[sex, status, parity])):
             for duration, value in zip(bounds, values, strict=True):
@@ -81,8 +102,8 @@ def read_socsim(text: str, source: str, event: str, options: RateOptions) -> Rat
         kind=kind,
         cases=tuple(distinct.values()),
         max_age=last_month / 12 if theirs == "death" else None,
-        closed=True,
         among="all" if theirs == "birth" else None,
+        duration_from="wedding" if event == "separation" else None,
     )
 
 
@@ -96,6 +117,8 @@ def _refuse_options(options: RateOptions, kind: str, source: str) -> None:
         "per": options.per not in (None, 1),
         "year": options.year is not None,
         "column": options.column is not None,
+        "columns": options.columns is not None,
+        "where": options.where is not None,
     }
     for key, is_set in unused.items():
         if is_set:
@@ -137,8 +160,7 @@ def _sexes(blocks: dict[Key, Block], theirs: str, options: RateOptions, source: 
         if wanted not in given:
             raise InputError(f"{source}: found no {theirs} block for {options.sex}.")
         return [wanted]
-    # A sex with no death block is left uncovered rather than immortal, and one sex's divorce
-    # block is the couple's.
+    # A sex with no death block is left uncovered rather than immortal.
     return ["F", "M"] if theirs == "marriage" else given
 
 
@@ -157,9 +179,19 @@ def _look_up(blocks: dict[Key, Block], key: Key) -> Block | None:
     return None if lender is None else _look_up(blocks, key._replace(status=lender))
 
 
-def _steps(block: Block | None, theirs: str, last_month: int) -> Steps:
-    if block is None:
-        return _NEVER
+def _either(spouses: list[Steps]) -> Steps:
+    """Each spouse draws a divorce, so the couple's hazard is the sum of theirs."""
+    bounds = sorted({bound for each in spouses for bound in each[0]})
+    chances = []
+    for bound in bounds:
+        chance = 0.0
+        for starts, values in spouses:
+            chance += (1 - chance) * values[bisect_right(starts, bound) - 1]
+        chances.append(chance)
+    return tuple(bounds), tuple(chances)
+
+
+def _steps(block: Block, theirs: str, last_month: int) -> Steps:
     bounds = [month / 12 for month in (0, *block.ends)]
     values = [12 * value for value in block.values] if theirs == "birth" else block.values
     if theirs == "death" and block.ends[-1] == last_month:

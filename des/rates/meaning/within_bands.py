@@ -6,32 +6,23 @@ Their sum gives qx exactly, and the power is the one that gives ax.
 """
 
 import math
-from collections.abc import Sequence
 
 from des.rates.table import to_months
 from des.rates.waits import hazard_of
 
 _STEEPEST = 30.0  # as the log of the ratio of a band's last hazard to its first
 _HALVINGS = 20
-_SHORTEST_YEARS = 1 / 24
 
 
 def shaped_rates(
-    starts: Sequence[float], chances: Sequence[float], years_lived: Sequence[float]
-) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """Ages and their rates per person-year. The last chance must be 1."""
-    ages: list[float] = []
-    rates: list[float] = []
-    for at, (start, chance, lived) in enumerate(zip(starts, chances, years_lived, strict=True)):
-        if chance >= 1:
-            return (*ages, start), (*rates, 1 / max(lived, _SHORTEST_YEARS))
-        first, end = to_months(start), to_months(starts[at + 1])
-        step = 1 if first < 12 or (end - first) % 12 else 12
-        months = range(first, end, step)
-        ages += [month / 12 for month in months]
-        hazards = _fit([month + step / 2 for month in months], chance, lived * 12 / step)
-        rates += [hazard * 12 / step for hazard in hazards]
-    raise ValueError("the life table does not end")
+    start: float, width: float, chance: float, years_lived: float
+) -> tuple[list[float], list[float]]:
+    """The ages within one band, and their rates per person-year."""
+    first, end = to_months(start), to_months(start + width)
+    step = 1 if first < 12 or (end - first) % 12 else 12
+    months = range(first, end, step)
+    hazards = _fit([month + step / 2 for month in months], chance, years_lived * 12 / step)
+    return [month / 12 for month in months], [hazard * 12 / step for hazard in hazards]
 
 
 def _fit(middles: list[float], chance: float, steps_lived: float) -> list[float]:

@@ -1,13 +1,17 @@
 """Bands of ages or durations, as tables label them: 0, 1-4, 12-, 85+, <1, [15,20)."""
 
+import html
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from des.errors import InputError
 from des.files import cells
+from des.rates.shape.names import code_and_label
 
 _OLDEST_YEARS = 200
 _NUMBER = r"(\d{1,4}(?:[.,]\d+)?)"
@@ -20,6 +24,16 @@ _FORMS = {
     rf"|(?:>=|≥) ?{_NUMBER}|\[{_NUMBER}[,;] ?inf[)\]]",
     "under": rf"(?:<|under|less than|below) ?{_NUMBER}",
 }
+# Eurostat's Y_LT1 and Y_GE85, the WHO's AGELT1 and AGEGROUP_YEARS85PLUS, and R's X15.19.
+_CODES = {
+    r"^(y_|(agegroup_)?(age|years))lt": "<",
+    r"^y_ge": ">=",
+    r"^agegroup_": "",
+    r"^x(\d+)\.(\d+)$": r"\1-\2",
+    r"^x(\d+)\.$": r"\1+",
+    r"^x(?=\d+$)": "",
+}
+_UNITS = re.compile(r"(?<![a-z])(years?( old)?|yrs?|y|aged?s?|jahre?|ans?)(?![a-z])")
 
 
 class Band(NamedTuple):
@@ -34,10 +48,14 @@ class Bands(NamedTuple):
     end: float | None  # None if the last band is open
 
 
+@lru_cache(maxsize=4096)
 def band(label: str) -> Band:
     cells.refuse_date(label)
-    text = re.sub("[\u2010-\u2015\u2212]", "-", label.lower()).lstrip("'")
-    text = " ".join(re.sub(r"(?<![a-z])(years?( old)?|yrs?|y|aged?s?)(?![a-z])", " ", text).split())
+    text = html.unescape(code_and_label(label)[-1]).lower().lstrip("'")
+    text = re.sub("[\u2010-\u2015\u2212]", "-", text)
+    for code, words in _CODES.items():
+        text = re.sub(code, words, text)
+    text = " ".join(_UNITS.sub(" ", text).split())
     for form, pattern in _FORMS.items():
         if match := re.fullmatch(pattern, text, re.ASCII):
             bounds = [float(part.replace(",", ".")) for part in match.groups() if part]
@@ -87,6 +105,30 @@ def join(bands: Sequence[Band], what: str, error: Callable[[int, str], InputErro
     if end is not None and end <= bands[-1].lower:
         raise error(len(bands) - 1, f"the band {bands[-1].label!r} has no width.")
     return Bands(tuple(one.lower for one in bands), end)
+
+
+def finest(bands: Sequence[Band], has_value: Sequence[bool]) -> list[int]:
+    """The places of the bands to use, where some repeat the others more coarsely: 15-19 beside 15
+    to 19, or 85+ beside 85 to 94 and 95+. The finer are used if they are all there."""
+    starts = Counter(one.lower for one in bands)
+    dropped: set[int] = set()
+    for at, one in sorted(enumerate(bands), key=lambda pair: -pair[1].lower):
+        is_wide = one.form == "open" or (one.form == "range" and one.upper != one.lower)
+        if starts[one.lower] == 1 or not is_wide:
+            continue
+        top = math.inf if one.upper is None else one.upper
+        inner = [
+            place
+            for place, other in enumerate(bands)
+            if place != at and place not in dropped and one.lower <= other.lower <= top
+        ]
+        last = max((bands[place] for place in inner), key=lambda each: each.lower, default=one)
+        is_filled = last.form == "open" if one.upper is None else top in (last.lower, last.upper)
+        if last.lower == one.lower or (not is_filled and one.upper is not None):
+            continue
+        is_complete = is_filled and all(has_value[place] for place in inner)
+        dropped.update([at] if is_complete or not has_value[at] else inner)
+    return [place for place in range(len(bands)) if place not in dropped]
 
 
 def missing_row(bands: Sequence[Band]) -> int | None:

@@ -1,0 +1,115 @@
+"""Why a run with a table of fertility had no births, or one with a table of marriage no unions."""
+
+import attrs
+import numpy as np
+import pyarrow.compute as pc
+
+from des.analysis.columns import NEVER, Lives
+from des.rates.table import by_band
+from des.results.run import Run
+from des.scenario.periods import periods
+from des.scenario.schema import Scenario
+from des.scenario.timed import Case, Timed
+
+_PEOPLE = ("women", "men")
+_PARTNERED = {"married", "cohabiting"}
+
+
+@attrs.frozen
+class Reason:
+    text: str
+    is_in_settings: bool = False  # if so, a larger or a longer run would have none either
+
+
+def why_no_births(run: Run) -> Reason | None:
+    stages = [period for _, period in periods(run.scenario) if period.pregnancy]
+    if run.counters["births"] or not stages:
+        return None
+    reasons = [_of_births(run, period) for period in stages]
+    return min(reasons, key=lambda reason: reason.is_in_settings)
+
+
+def _of_births(run: Run, period: Scenario) -> Reason:
+    pregnancy = period.pregnancy
+    assert pregnancy is not None
+    if period.birth is None:
+        return Reason("[birth] is switched off")
+    if idle := _idle(run, "pregnancy", pregnancy) or _nobody_of_age(run, "pregnancy", pregnancy):
+        return idle
+    statuses = {case.when.get("marital_status") for case in _possible(pregnancy, male=False)}
+    needs_partner = pregnancy.among == "partnered" or (statuses and statuses <= _PARTNERED)
+    if needs_partner and not run.arrow.size("unions"):
+        why = "the rates in [pregnancy] are for women who have a partner, and nobody had one"
+        if period.pair and (period.want_partner or period.cohabit):
+            return Reason(why)
+        hint = ', or set among = "all"' if pregnancy.among == "partnered" else ""
+        return Reason(f"{why}. Add [want_partner] and [pair]{hint}", True)
+    if period.children_wanted and period.children_wanted.fixed == 0:
+        return Reason("nobody wants a child, as children_wanted.fixed is 0")
+    if run.counters["pregnancies"]:
+        return Reason("no pregnancy came to term before the run ended")
+    return Reason("too few women were at risk, for too short a time, at the rates in [pregnancy]")
+
+
+def why_no_unions(run: Run) -> Reason | None:
+    stages = [p for _, p in periods(run.scenario) if p.want_partner or p.cohabit or p.marry]
+    if run.counters["unions"] or "marry" in run.record.event_counts or not stages:
+        return None
+    reasons = [_of_unions(run, period) for period in stages]
+    return min(reasons, key=lambda reason: reason.is_in_settings)
+
+
+def _of_unions(run: Run, period: Scenario) -> Reason:
+    name = "want_partner" if period.want_partner else "cohabit"
+    section: Timed | None = getattr(period, name)
+    if section is None:
+        return Reason(
+            "[marry] is for couples who already live together, and nothing forms couples. Put "
+            "rates of first marriage in [want_partner], and add [pair]",
+            not run.arrow.size("unions"),
+        )
+    if period.pair is None:
+        return Reason("there is no [pair] section, in which those who seek a partner would meet")
+    for male in (False, True):
+        if idle := _idle(run, name, section, male) or _nobody_of_age(run, name, section, male):
+            return idle
+    events, people = run.arrow["events"], run.arrow["people"]
+    seekers = events.filter(pc.equal(events["event"], "want_partner"))["person"]
+    sexes = set(people.filter(pc.is_in(people["id"], seekers))["sex"].to_pylist())
+    if len(sexes) < 2:
+        who = _PEOPLE["F" in sexes] if sexes else "men or women"
+        return Reason(f"no {who} began to seek a partner, at the rates in [{name}]")
+    return Reason(
+        "men and women sought partners, but no two were matched. See `barred` and `chance` in "
+        "[pair], and whether a couple must wait for a house"
+    )
+
+
+def _possible(section: Timed, male: bool) -> list[Case]:
+    return [
+        case
+        for case in section.all_cases
+        if case.when.get("sex", "FM"[male]) == "FM"[male]
+        and any(by_band(case.ages or section.ages, case.value))
+    ]
+
+
+def _idle(run: Run, name: str, section: Timed, male: bool = False) -> Reason | None:
+    first = run.scenario.first_year
+    if not section.multiplier:
+        return Reason(f"{name}.multiplier is 0")
+    if not any(map(section.is_in_force, range(first, first + run.months // 12))):
+        return Reason(f"[{name}] was in force in none of the run's years")
+    if section.all_cases and not _possible(section, male):
+        return Reason(f"every rate for {_PEOPLE[male]} in [{name}] is 0", bool(section.source))
+    return None
+
+
+def _nobody_of_age(run: Run, name: str, section: Timed, male: bool = False) -> Reason | None:
+    lives, youngest = Lives(run), section.first_age_months(male) or 0
+    present = (lives.male == male) & (lives.entered < NEVER)
+    if not present.any():
+        return Reason(f"there were no {_PEOPLE[male]}")
+    if (np.minimum(lives.gone, run.months) - lives.born)[present].max() <= youngest:
+        return Reason(f"no {_PEOPLE[male]} reached {youngest / 12:g}, where [{name}] begins")
+    return None

@@ -1,1 +1,0 @@
-"""The formats that files of rates come in."""

@@ -1,0 +1,1 @@
+"""Deciding what a table's numbers mean, once its shape is known."""

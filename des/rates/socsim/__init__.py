@@ -1,0 +1,1 @@
+"""SOCSIM's rate files."""
