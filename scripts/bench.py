@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import bench_commands
+import bench_rates
 from marks import Mark, report
 from timing import measure
 
@@ -71,7 +72,10 @@ def main() -> None:
     def socsim() -> Iterator[Mark]:
         return bench_commands.socsim(options.rates, options.peer)
 
-    chosen = (village, scaling, greek, socsim, bench_commands.million, bench_commands.startup)
+    chosen = (
+        *(village, scaling, greek, socsim),
+        *(bench_commands.million, bench_commands.startup, bench_rates.rates),
+    )
     suites = {suite.__name__: suite for suite in chosen}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)}; default all")

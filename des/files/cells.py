@@ -108,7 +108,8 @@ def _readings(text: str) -> dict[str, float]:
 
 
 def is_number(text: str) -> bool:
-    return bool(_readings(text))
+    is_plain = text.isascii() and len(text) < 100 and text.replace(".", "", 1).isdigit()
+    return is_plain or bool(_readings(text))
 
 
 def decimals_shown(texts: Iterable[str]) -> set[str]:

@@ -78,8 +78,10 @@ def find_in_text(text: str, source: str, score: HeaderScore) -> tuple[Start, str
     """The table's start and its delimiter."""
     lines = list(islice(lines_of(text, source), TITLE_LINES))
     declared = re.match(r'"?sep ?=(.)', text, re.IGNORECASE)
-    found = []
+    found, head = [], "".join(lines)
     for delimiter in (declared[1],) if declared and declared[1] in _DELIMITERS else _DELIMITERS:
+        if delimiter != " " and delimiter not in head:
+            continue
         start = find_start(list(split(lines, delimiter, source, strict=False)), score)
         if start is not None:
             found.append((start, delimiter))
@@ -111,16 +113,18 @@ def is_note(cells: list[str], width: int, spaced: bool) -> bool:
     """Whether a row is a remark. A row cut short must not pass for one, so it takes evidence."""
     filled = [cell for cell in cells if cell]
     text = " ".join(filled)
-    numbers = sum(map(is_number, filled))
     if not spaced and len(cells) == width and any(cell.lower() in SEX_OF for cell in cells[1:]):
         return False
     if _STARTS_A_NOTE.match(text):
         # A person may be #12 or be called Page, but then has a full row.
-        full = len(cells) == width and len(filled) > 1 and numbers > 0 and not spaced
+        full = (
+            len(cells) == width and len(filled) > 1 and any(map(is_number, filled)) and not spaced
+        )
         return not full or filled[0].lower() in ("total", "grand total", "sum")
     if not re.search(r"[^\W\d]{3}", filled[0]):
         return set(text) <= set("-=_+|` ") and len(text) > 2
     if spaced:
+        numbers = sum(map(is_number, filled))
         return numbers * 2 < len(filled) > 2 and (len(cells) != width or numbers == 0)
     sentence = ":" in filled[0] or len(filled[0].split()) > 2
     return sentence and (len(filled) == 1 or (len(cells) != width and len(filled) <= 3))

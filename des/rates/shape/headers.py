@@ -15,7 +15,7 @@ from des.rates.shape.years import calendar_span
 _MOST_ROWS = 4
 # Eurostat's first cell holds several: "freq,sex,age,geo\TIME_PERIOD".
 _PACKED = re.compile(r"(\w+(?:,\w+)+)\\\w+")
-_DECIMAL = re.compile(r"-?\d*[.,]\d{2}")
+_RATE = re.compile(r"\d{0,3}[.,]\d{3}")
 _NO_NAME = ("", "Unnamed: 0", "...1")
 
 
@@ -24,8 +24,10 @@ def header_score(options: RateOptions) -> HeaderScore:
     given |= {cells.name_of(options.column)} if options.column else set()
 
     def score(row: list[str]) -> int:
-        # A number with decimals names no column, and rows of them are not worth a closer look.
-        row = [cell for cell in _unpacked_header(row) if not _DECIMAL.match(cell)] or [""]
+        # Rows of rates are most of a file, and not worth a closer look.
+        if _RATE.match(row[-1]) or _RATE.match(row[len(row) // 2]):
+            return 0
+        row = _unpacked_header(row)
         roles = {role_of(cell) for cell in row} - {None, "measure"}
         named = len(given & {cells.name_of(cell) for cell in row}) if given else 0
         described = sum(describe(cell) is not None for cell in row)

@@ -33,7 +33,9 @@ _WORDS = {
 _DIRECTIVES = (
     *("bint", "hetfert", "alpha", "beta", "sex_ratio", "segments", "duration", "run"),
     *("input_file", "output_file", "marriage_queues", "marriage_eval", "random_father"),
-    *("marriage_after_childbirth", "child_inherits_group", "endogamy"),
+    *("marriage_after_childbirth", "child_inherits_group", "endogamy", "betat"),
+    *("marriage_peak_age", "marriage_slope_ratio", "marriage_agedif_min", "marriage_agedif_max"),
+    *("marriage_sample_size", "proportion_male", "random_father_min_age"),
 )
 
 
