@@ -7,19 +7,20 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from marks import Mark
-from validation import greek, kin, real_rates, village
+from validation import greek, kin, publishers, real_rates, village
 from validation.replicates import OUTSIDE
 
 CHECKS: dict[str, Callable[[], Iterator[Mark]]] = {
     "sweden": real_rates.sweden,
     "hmd": real_rates.hmd,
     "hfd": real_rates.hfd,
+    "publishers": publishers.publishers,
     "stable": kin.stable,
     "clocks": greek.clocks,
     "greek": greek.greek,
     "village": village.village,
 }
-NEED_OUTSIDE = ("sweden", "hmd", "hfd", "stable")
+NEED_OUTSIDE = ("sweden", "hmd", "hfd", "publishers", "stable")
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 HEADER = "| Measure | Found | Mark | Result | Detail |\n|---|---|---|---|---|"
 

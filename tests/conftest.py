@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 import des
 from des.events import registry
 from des.main import execute
+from des.rates.reading import RateOptions, read_rates
 
 settings.register_profile(
     "seeded",
@@ -54,6 +55,14 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def read(write):
+    def read_file(content, event="death", name="rates.csv", **options):
+        return read_rates(write(name, content), event, RateOptions(**options))
+
+    return read_file
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,6 @@ import pytest
 
 from des.errors import InputError, InputWarning
 from des.rates.life_table import life_expectancy_years
-from des.rates.reading import RateOptions, read_rates
 from des.rates.table import RateTable
 
 WIDE = "age,men,women\n0,0.2,0.18\n1-4,0.02,0.021\n5-84,0.011,0.012\n85+,0.25,0.225\n"
@@ -36,14 +35,6 @@ def workbook(**sheets):
 
 
 CELLS = [["Age", "Men", "Women"], *zip((0, "1-4", "5-84", "85+"), *VALUES.values(), strict=True)]
-
-
-@pytest.fixture
-def read(write):
-    def read_file(content, event="death", name="rates.csv", **options):
-        return read_rates(write(name, content), event, RateOptions(**options))
-
-    return read_file
 
 
 SAME = {

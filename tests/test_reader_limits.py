@@ -10,8 +10,11 @@ import zipfile
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from rate_tables import ABRIDGED
 from test_population_files import FAMILY, OMAR, OPOP
 from test_rate_files import CELLS, LONG, WIDE, workbook
+from test_rate_layouts import FERTILITY, who_wide
+from test_rate_meanings import table
 
 from des.errors import InputError
 from des.files import workbook as workbooks
@@ -32,6 +35,10 @@ RATES = [
     ("Year Age ASFR\n1950 12- .01\n1950 13 .1\n1950 14+ .02\n", "pregnancy", None),
     ("duration,value\n0-4,.1\n5-9,.2\n", "separation", "per_year"),
     ("sex,15-19,20-24\nM,.1,.2\nF,.3,.4\n", "want_partner", "per_band"),
+    (table("qx", "lx", "ex", starts=ABRIDGED[:-3]), "death", None),
+    (table("mx", starts=ABRIDGED), "death", None),
+    (who_wide(), "death", None),
+    *((content, "pregnancy", None) for content, options in FERTILITY.values() if not options),
     ("*\ndeath 1 M single\n1 0 .01\n100 0 .002\ndeath 1 F single\n0 1200 .001\n", "death", None),
     ("*\nbirth 1 F married 0\n15 0 0\n45 0 .01\n", "pregnancy", None),
 ]
@@ -40,7 +47,10 @@ PIECES = [
     *("age", "sex", "year", "total", "men", "qx", "ax", "id", "mother", "duration", "1950"),
 ]
 EDITS = st.lists(
-    st.tuples(st.integers(0, 200), st.integers(0, 6), st.sampled_from(PIECES)), max_size=3
+    st.tuples(
+        st.integers(0, 200) | st.integers(0, 9999), st.integers(0, 6), st.sampled_from(PIECES)
+    ),
+    max_size=3,
 )
 SHEET = "xl/worksheets/sheet1.xml"
 
@@ -61,7 +71,7 @@ def or_nothing(read, *arguments):
     return None
 
 
-@settings(max_examples=600)
+@settings(max_examples=1000)
 @given(sample=st.sampled_from(RATES), edits=EDITS)
 def test_damaged_rates_are_sound_or_refused(write, sample, edits):
     text, event, kind = sample

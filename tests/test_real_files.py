@@ -4,6 +4,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from rate_tables import children_of, years_of
 
 from des.errors import InputWarning
 from des.files.population import Population, read_population
@@ -18,10 +19,6 @@ pytestmark = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="../shared/outside 
 def expectancy(rates, case):
     table = RateTable(rates.kind, case.ages, case.values, certain_at=rates.max_age)
     return life_expectancy_years(table.wait())
-
-
-def total_fertility(case):
-    return sum((b - a) * v for (a, b), v in zip(pairwise(case.ages), case.values, strict=False))
 
 
 def words(name, skipped):
@@ -60,10 +57,10 @@ def test_hfd_rates_add_up_as_in_the_file():
     for year, _, rate in words("hfd/USAasfrRR.txt", 3):
         published[int(year)] = published.get(int(year), 0) + float(rate)
     rates = read_rates(path, "pregnancy", RateOptions())
-    assert {c.when["year"]: total_fertility(c) for c in rates.cases} == pytest.approx(published)
+    assert {c.when["year"]: children_of(c) for c in rates.cases} == pytest.approx(published)
     assert (rates.kind, rates.among) == ("rate", "all")
     [chosen] = read_rates(path, "pregnancy", RateOptions(year=1957)).cases
-    assert (chosen.when, total_fertility(chosen)) == ({}, pytest.approx(published[1957]))
+    assert (chosen.when, children_of(chosen)) == ({}, pytest.approx(published[1957]))
 
 
 def test_socsim_sweden_gives_the_known_figures():
@@ -71,7 +68,7 @@ def test_socsim_sweden_gives_the_known_figures():
     implied = {case.when["sex"]: expectancy(deaths, case) for case in deaths.cases}
     assert implied == pytest.approx({"M": 81.59, "F": 84.77}, abs=0.05)
     births = read_rates(OUTSIDE / "socsim" / "SWEfert2022", "pregnancy", RateOptions())
-    assert [total_fertility(case) for case in births.cases] == pytest.approx([1.860], abs=0.0005)
+    assert [children_of(case) for case in births.cases] == pytest.approx([1.860], abs=0.0005)
     assert births.among == "all"
 
 
@@ -84,6 +81,45 @@ def test_socsim_divorce_goes_by_the_length_of_the_union(event):
         ({"duration": 1}, (pytest.approx(1 - (1 - 0.00045) ** 2),)),
         ({"duration": 30}, (0,)),
     ]
+
+
+@pytest.mark.filterwarnings("ignore:.*Kannisto")
+def test_every_year_of_the_danish_death_rates_loads():
+    rates = read_rates(OUTSIDE / "hmd" / "DNKMx_1x1.txt", "death", RateOptions())
+    assert len({case.when["year"] for case in rates.cases}) == len(rates.cases) / 2 == 189
+    assert years_of(rates, 2019) == pytest.approx({"F": 83.41, "M": 79.44}, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "years"),
+    [
+        ("ons/nationallifetables3yearuk.xlsx", {"sheet": "2017-2019"}, {"F": 83.06, "M": 79.37}),
+        ("who/who_xmart.csv", {"year": 2019}, {"F": 63.16, "M": 63.29}),
+        ("un/wpp2019/mxF.txt", {"where": {"country": "Kenya"}, "year": 2015}, {"F": 68.5}),
+        ("un/wpp2024/mxF5.txt", {"where": {"country": "Sweden"}, "year": 2015}, {"F": 84.26}),
+    ],
+)
+def test_published_tables_imply_the_published_life_expectancy(name, options, years):
+    rates = read_rates(OUTSIDE / name, "death", RateOptions(**options))
+    assert years_of(rates) == pytest.approx(years, abs=0.03)
+
+
+KENYA = {"where": {"country": "Kenya"}, "year": 1990}
+UN_TOTALS = (str(OUTSIDE / "un/wpp2019/tfr.txt"),)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "children"),
+    [
+        ("un/WPP2017_FERT_F07.csv", KENYA, 5.65),
+        ("un/wpp2019/percentASFR.txt", {**KENYA, "total_fertility": UN_TOTALS}, 5.65),
+        ("un/un_uk_fert.csv", {}, 1.562),
+    ],
+)
+def test_the_uns_tables_imply_the_published_fertility(name, options, children):
+    rates = read_rates(OUTSIDE / name, "pregnancy", RateOptions(**options))
+    assert [children_of(case) for case in rates.cases] == pytest.approx([children], abs=0.001)
+    assert rates.among == "all"
 
 
 def test_dymium_loads_with_its_two_kinds_of_oddity():

@@ -1,4 +1,4 @@
-"""Other people's files, read in place and run as docs/input-files.md shows."""
+"""Other people's files, read in place and run as docs/rate-files.md shows."""
 
 from pathlib import Path
 

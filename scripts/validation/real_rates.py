@@ -20,7 +20,7 @@ def _expectancies(run: des.Run) -> dict[str, float]:
     return {name: life_expectancy(run, sex) for name, sex in SEXES.items()}
 
 
-def _vital_rates(run: des.Run) -> dict[str, float]:
+def vital_rates(run: des.Run) -> dict[str, float]:
     return {**_expectancies(run), "fertility": total_fertility(run, 0, run.scenario.years)}
 
 
@@ -33,7 +33,7 @@ def sweden() -> Iterator[Mark]:
             "pregnancy": {"file": str(OUTSIDE / "socsim/SWEfert2022")},
             "birth": {"babies": babies},
         }
-        found = replicate(scenario_of(settings), _vital_rates, 20)
+        found = replicate(scenario_of(settings), vital_rates, 20)
         for sex, expected in (("men", 81.59), ("women", 84.77)):
             yield mean_near(f"Life expectancy of {sex}, {births}", found[sex], expected, 0.15)
         yield mean_near(f"Total fertility, {births}", found.fertility, 1.860, 0.01 * 1.860)
