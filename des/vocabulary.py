@@ -71,5 +71,8 @@ COUNTED_EVENTS = {
     "widowings": "widowed",
 }
 
+# The table of those whose wish for children was altered by a change of settings.
+ALTERED_WISHES: Final = "children_wanted_changes"
+
 # In packed rows of whole numbers, this stands for a null.
 MISSING: Final = -(2**31)

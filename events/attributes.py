@@ -29,13 +29,24 @@ class Attributes:
         self._draw = engine.streams.uniform(f"attribute {name}")
         self._birthdays = engine.calendar(f"attribute {name}", "ageing", self._advance)
         engine.on_entry(self._welcome)
-        engine.on_change(("attributes",), self._welcome)
+        engine.on_change(("attributes",), self._after_new_settings)
 
     def _welcome(self, person: Person) -> None:
         value = self._first_value(person)
         if self._name not in person.attributes and self._can_take(person, value):
             self._engine.world.set_attribute(person, self._name, value, self._engine.clock.now)
         self._book(person)
+
+    def _after_new_settings(self, person: Person) -> None:
+        """Those who had the value for their age take the new one at once."""
+        before = (self._engine.settings_before().attributes or {}).get(self._name)
+        if self._starts and before is not None and before.ages is not None:
+            age = self._engine.clock.now - person.born
+            band = bisect_right([to_months(each) for each in before.ages], age - 1) - 1
+            is_status = self._name == "marital_status"
+            if is_status or person.attributes.get(self._name) == before.values[max(band, 0)]:
+                self._advance(person.id)
+        self._welcome(person)
 
     def _first_value(self, person: Person) -> Value:
         if self._starts:

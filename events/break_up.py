@@ -1,8 +1,8 @@
-"""Break-up, separation and divorce. A couple has one chance between them, kept under the wife."""
+"""Break-up, separation and divorce. A couple has one chance, kept under the partner it goes by."""
 
 from des.kernel.trace import Event
 from des.scenario.timed import BreakUp as BreakUpSettings
-from des.scenario.timed import ByWomansAge
+from des.scenario.timed import OfCouples
 from des.scenario.timed import Separation as SeparationSettings
 from des.world.person import Person, Union, separation_of
 
@@ -10,8 +10,8 @@ from .engine import Engine
 from .risk import UNION_BEGINS, UNION_ENDS, Risk
 
 
-def union_kept_under(person: Person) -> Union | None:
-    if person.partner is not None and person.unions[-1].wife is person:
+def union_kept_under(person: Person, is_his: bool) -> Union | None:
+    if person.partner is not None and (person.unions[-1].wife is person) != is_his:
         return person.unions[-1]
     return None
 
@@ -36,7 +36,7 @@ class BreakUp(Risk):
         super().__init__(engine, "break_up", settings, "break_up", UNION_BEGINS + UNION_ENDS)
 
     def applies(self, person: Person) -> bool:
-        union = union_kept_under(person)
+        union = union_kept_under(person, self.is_his)
         return union is not None and (self._ends_marriages or union.married is None)
 
     def happen(self, person: Person) -> None:
@@ -52,7 +52,7 @@ class Separation(Risk):
         super().__init__(engine, "separation", settings, "break_up", UNION_BEGINS + UNION_ENDS)
 
     def applies(self, person: Person) -> bool:
-        union = union_kept_under(person)
+        union = union_kept_under(person, self.is_his)
         return union is not None and union.married is not None
 
     def began(self, person: Person) -> int | None:
@@ -69,7 +69,7 @@ class Separation(Risk):
 class Divorce(Risk):
     """Someone whose spouse is unknown, or has emigrated, bears the couple's chance alone."""
 
-    def __init__(self, engine: Engine, settings: ByWomansAge) -> None:
+    def __init__(self, engine: Engine, settings: OfCouples) -> None:
         super().__init__(engine, "divorce", settings, "break_up", ("separation", "attribute"))
         engine.trace.subscribe("departure", self._after_departure)
         engine.trace.subscribe("separation", self._remember)
@@ -79,7 +79,8 @@ class Divorce(Risk):
         marriage = separation_of(person)
         if marriage is None:
             return person.marital_status == "separated"
-        return marriage.wife is person or not marriage.wife.alive
+        bearer = marriage.husband if self.is_his else marriage.wife
+        return bearer is person or not bearer.alive
 
     def began(self, person: Person) -> int | None:
         marriage = separation_of(person)

@@ -1,21 +1,63 @@
-"""How many children each person wants, drawn once."""
+"""How many children each person wants: drawn once, and altered only by a change of settings."""
 
+from bisect import bisect_right
 from itertools import accumulate
 
 from des.kernel.streams import weighted
 from des.scenario.sections import ChildrenWanted as Settings
+from des.vocabulary import ALTERED_WISHES
 from des.world.person import NO_LIMIT, Person
 
 from .engine import Engine
 
 
+class Wishes:
+    """Each number that people may want, with the running totals of their weights."""
+
+    def __init__(self, settings: Settings | None, in_order: bool) -> None:
+        numbers, weights = settings.outcomes() if settings else ([NO_LIMIT], [1.0])
+        pairs = [
+            (NO_LIMIT if isinstance(number, str) else number, float(weight))
+            for number, weight in zip(numbers, weights, strict=True)
+        ]
+        if in_order:
+            pairs.sort()
+        self.numbers = [number for number, _ in pairs]
+        self.totals = list(accumulate(weight for _, weight in pairs))
+
+    def share_wanting_under(self, number: int) -> float:
+        fewer = sum(each < number for each in self.numbers)
+        return self.totals[fewer - 1] / self.totals[-1] if fewer else 0.0
+
+
 class ChildrenWanted:
-    def __init__(self, engine: Engine, settings: Settings) -> None:
-        self._draw = engine.streams.uniform("children_wanted")
-        numbers, weights = settings.outcomes()
-        self._numbers = [NO_LIMIT if isinstance(number, str) else number for number in numbers]
-        self._totals = list(accumulate(weights))
-        engine.on_entry(self._welcome)
+    def __init__(self, engine: Engine, settings: Settings | None) -> None:
+        self._engine = engine
+        self._wishes = Wishes(settings, in_order=False)
+        self._ranked = Wishes(settings, in_order=True)
+        self._ranked_before = Wishes(engine.settings_before().children_wanted, in_order=True)
+        if settings is not None:
+            self._draw = engine.streams.uniform("children_wanted")
+            engine.on_entry(self._welcome)
+        engine.on_change(("children_wanted",), self._rank_again)
 
     def _welcome(self, person: Person) -> None:
-        person.children_wanted = self._numbers[weighted(self._totals, self._draw)]
+        person.children_wanted = self._wishes.numbers[weighted(self._wishes.totals, self._draw)]
+
+    def _rank_again(self, person: Person) -> None:
+        """Each keeps their rank, so those who wanted most still do. Drawing afresh would set many
+        who had all they wanted trying again, however slight the change."""
+        engine, before = self._engine, person.children_wanted
+        low = self._ranked_before.share_wanting_under(before)
+        high = self._ranked_before.share_wanting_under(before + 1)
+        rank = low + (high - low) * engine.streams.uniform("children wanted anew")()
+        place = bisect_right(self._ranked.totals, rank * self._ranked.totals[-1])
+        person.children_wanted = self._ranked.numbers[min(place, len(self._ranked.numbers) - 1)]
+        if person.children_wanted != before:
+            engine.tables.setdefault(ALTERED_WISHES, []).append(
+                {
+                    "person": person.id,
+                    "month": engine.clock.now,
+                    "wanted_before": None if before == NO_LIMIT else before,
+                }
+            )

@@ -1,7 +1,7 @@
 """What every rule is given, and the order in which rules act."""
 
 from collections.abc import Callable
-from typing import Final
+from typing import Any, Final
 
 from librt.vecs import vec
 from mypy_extensions import i64
@@ -67,6 +67,10 @@ class Engine(LookAhead):
         self.add_houses: Callable[[int], None] | None = None
         self._welcomes: list[Visit] = []
         self._personal: list[Ledger] = []
+        self._birth_history: Any = None
+        listed = scenario.founders.population
+        ids = [one.id for one in listed.people] if listed else [scenario.founders.count]
+        self._last_founder = max(ids, default=0)
 
     def drop_rules(self) -> None:
         self.clock.slots.clear()
@@ -91,6 +95,29 @@ class Engine(LookAhead):
         made = Calendar(self.clock, name, phase, handler)
         self._make_personal(made)
         return made
+
+    def since(self, name: str) -> Ledger:
+        """For each living person, when something began."""
+        ledger = self.clock.since(name)
+        if ledger not in self._personal:
+            self._personal.append(ledger)
+        return ledger
+
+    def settings_before(self) -> Scenario:
+        """Those of last month."""
+        return in_force(self.plan, self.year(-1))
+
+    def birth_history(self) -> Any:
+        """Kept from one set of rules to the next, only because it takes time to work out."""
+        if self._birth_history is None:
+            # Imported here, so that a fault in a scenario is reported before numpy has been loaded.
+            from des.scenario.birth_history import BirthHistory
+
+            self._birth_history = BirthHistory(self.plan)
+        return self._birth_history
+
+    def is_immigrant(self, person: Person) -> bool:
+        return not person.born_here and person.id > self._last_founder
 
     def on_entry(self, welcome: Visit) -> None:
         """Call `welcome` for everyone who joins the population."""

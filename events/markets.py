@@ -12,8 +12,8 @@ from des.kernel.streams import weighted
 from des.rates.table import by_month
 from des.rates.waits import hazard_of
 from des.scenario.sections import KIN_TIES, Pair
-from des.world.kinship import Bar
-from des.world.person import Person
+from des.world.kinship import Bar, is_affine
+from des.world.person import Person, separation_of
 from des.world.seekers import ID_BITS, ID_MASK, SAME_SEX, Seekers, counterpart
 
 from .engine import Engine
@@ -29,7 +29,8 @@ class Market(ABC):
         self.pools = engine.world.seekers
         self.draw = engine.streams.uniform("pair")
         self.chances = vec[float](by_month(settings.gap_years, settings.chance))
-        self._bar = Bar(KIN_TIES[tie] for tie in settings.barred)
+        self._bar = Bar(KIN_TIES[tie] for tie in settings.barred if tie in KIN_TIES)
+        self._affines = [tie for tie in settings.barred if tie not in KIN_TIES]
         self._preferred_months = round(12 * settings.preferred_gap_years)
         # Where the table ends in zeros, those further apart in age need not be met at all.
         accepted = [miss for miss, chance in enumerate(self.chances) if chance]
@@ -55,7 +56,15 @@ class Market(ABC):
 
     def allowed(self, seeker: Person, key: int) -> Person | None:
         candidate = self.people[key & ID_MASK]
-        return None if candidate is seeker or self._bar.forbids(seeker, candidate) else candidate
+        if candidate is seeker or self._bar.forbids(seeker, candidate):
+            return None
+        marriage = separation_of(seeker)
+        if marriage is not None and marriage.other(seeker) is candidate:
+            return None
+        for tie in self._affines:
+            if is_affine(tie, seeker, candidate) or is_affine(tie, candidate, seeker):
+                return None
+        return candidate
 
 
 class Search(Market):

@@ -1,6 +1,6 @@
 """Marriage of a couple who live together, unless one is still married to someone else."""
 
-from des.scenario.timed import ByWomansAge
+from des.scenario.timed import OfCouples
 from des.world.person import Person
 
 from .break_up import union_kept_under
@@ -9,11 +9,11 @@ from .risk import UNION_BEGINS, UNION_ENDS, Risk
 
 
 class Marriage(Risk):
-    def __init__(self, engine: Engine, settings: ByWomansAge) -> None:
+    def __init__(self, engine: Engine, settings: OfCouples) -> None:
         super().__init__(engine, "marry", settings, "break_up", UNION_BEGINS + UNION_ENDS)
 
     def applies(self, person: Person) -> bool:
-        union = union_kept_under(person)
+        union = union_kept_under(person, self.is_his)
         return union is not None and union.married is None
 
     def is_ready(self, person: Person) -> bool:
@@ -23,10 +23,9 @@ class Marriage(Risk):
     def happen(self, person: Person) -> None:
         union = person.unions[-1]
         self.world.marry(union, self.clock.now)
-        seq = self.trace.record(
-            "marry", person.id, union.husband.id, person.house, person.partnership_seq
-        )
-        for spouse in (person, union.husband):
+        wife, husband = union.wife, union.husband
+        seq = self.trace.record("marry", wife.id, husband.id, wife.house, wife.partnership_seq)
+        for spouse in (wife, husband):
             spouse.change_partnership("marry")
             spouse.partnership_seq = seq
 

@@ -65,8 +65,7 @@ def _make_rules(engine: Engine) -> None:
         Immigration(engine, scenario.immigration)
     if scenario.emigration:
         Emigration(engine, scenario.emigration)
-    if scenario.children_wanted:
-        ChildrenWanted(engine, scenario.children_wanted)
+    ChildrenWanted(engine, scenario.children_wanted)
     if scenario.want_partner or scenario.cohabit:
         Singles(engine)
     if scenario.pair:

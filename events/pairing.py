@@ -5,6 +5,8 @@ from heapq import heappop, heappush
 from des.kernel.clock import Routine
 from des.kernel.streams import shuffled
 from des.kernel.trace import Event
+from des.kernel.transitions import Drawn
+from des.rates.waits import months_left
 from des.scenario import yearly
 from des.scenario.sections import Pair
 from des.world.person import Person
@@ -34,9 +36,10 @@ class Pairing(Aimed):
         self._patience = settings.patience_months or 0
         self._searches = engine.transition("pair", "pairing", self, self._search)
         self._deadlines = engine.calendar("give_up", "ageing", self._give_up)
+        self._seeking_since = engine.since("seeking")
         self._clearing = Routine(engine.clock, "market", "pairing", self._clear, self._is_clearing)
         engine.trace.subscribe("want_partner", self._after_wanting)
-        engine.on_change(("pair",), self._start_again)
+        engine.on_change(("pair",), self._carry_on)
         if settings.targets:
             Targets(engine, "pair", settings.targets, "pairing", self, "pair")
 
@@ -47,13 +50,7 @@ class Pairing(Aimed):
         return min(1.0, 2 * months / sum(self._settings.every_months))
 
     def _after_wanting(self, wanting: Event) -> None:
-        self._enter(self._world.people[wanting.person])
-
-    def _start_again(self, person: Person) -> None:
-        self._leave(person)
-        self._enter(person)
-
-    def _enter(self, seeker: Person) -> None:
+        seeker = self._world.people[wanting.person]
         if seeker.partnership != SEEKING:
             return
         if self._is_search:
@@ -63,9 +60,29 @@ class Pairing(Aimed):
         if self._patience:
             self._deadlines.book(seeker.id, self._clock.now + self._patience)
 
+    def _carry_on(self, seeker: Person) -> None:
+        """Under new settings, a seeker keeps their next search and the patience they have used."""
+        if seeker.partnership != SEEKING:
+            return
+        subject, now, searches = seeker.id, self._clock.now, self._searches
+        every_months = self._settings.every_months
+        if not self._is_search:
+            searches.cancel(subject)
+        elif not isinstance(searches, Drawn):
+            searches.arm(subject)
+        elif not now <= searches.pending.get(subject) < now + every_months[1]:
+            searches.settle(subject, now + months_left(every_months, self._draw))
+        before = self._engine.settings_before().pair
+        if not self._patience:
+            self._deadlines.cancel(subject)
+        elif before is None or before.patience_months != self._patience:
+            began = self._seeking_since.get(subject) if self._seeking_since.has(subject) else now
+            self._deadlines.book(subject, began + self._patience)
+
     def _leave(self, seeker: Person) -> None:
         self._searches.cancel(seeker.id)
         self._deadlines.cancel(seeker.id)
+        self._seeking_since.drop(seeker.id)
 
     def _give_up(self, subject: int) -> None:
         seeker = self._world.people[subject]

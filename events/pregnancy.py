@@ -3,7 +3,7 @@
 import math
 
 from des.kernel.trace import Event
-from des.rates.waits import Attempts, hazard_of, uniform_months
+from des.rates.waits import hazard_of, uniform_months
 from des.scenario.periods import periods
 from des.scenario.sections import Birth as BirthSettings
 from des.scenario.timed import Pregnancy as Settings
@@ -13,7 +13,7 @@ from des.world.states import NOT_PREGNANT
 
 from .birth import Birth
 from .birth_rates import ByBirthRates
-from .chances import ByTable, Chances
+from .chances import Chances
 from .engine import Engine
 from .risk import UNION_ENDS, Risk
 from .targets import Targets
@@ -25,7 +25,6 @@ class Conception(Risk):
         self._births = births
         self._needs_partner = settings.among == "partnered"
         self._is_rate = settings.kind == "rate"
-        self._is_attempts = settings.kind == "per_attempt"
         self._rest_months = settings.rest_months
         self._is_annual = engine.clock.step_months > 1
         self._gestation = engine.scenario.gestation_months
@@ -33,16 +32,18 @@ class Conception(Risk):
         self._babies = (engine.scenario.birth or BirthSettings()).babies_per_delivery
         self._rest_draw = engine.streams.uniform("rest after delivery")
         engine.trace.subscribe("delivery", self._rest)
-        if self._needs_partner and self._is_attempts:
+        if self._needs_partner and settings.kind == "per_attempt":
             engine.trace.subscribe("pair", self._start_afresh)
         # Where any woman may conceive and nobody's wishes are counted, a partner changes nothing.
         has_wishes = any(period.children_wanted for _, period in periods(engine.plan))
         self._partner_matters = self._needs_partner or has_wishes
         reviewed_after = ("delivery", *(("pair", *UNION_ENDS) if self._partner_matters else ()))
+        engine.on_change(("pregnancy",), self._after_new_rest)
         super().__init__(
             engine, "pregnancy", settings, "conception", reviewed_after, self._gestation
         )
-        engine.on_change(("birth",), self.redraw)
+        engine.on_change(("birth",), self.carry_on)
+        engine.on_change(("children_wanted",), self._after_new_wishes)
 
     def applies(self, person: Person) -> bool:
         return not person.male and person.pregnancy == NOT_PREGNANT and self._wants_child(person)
@@ -66,15 +67,37 @@ class Conception(Risk):
         return super().chances_in(year)
 
     def month(self, subject: int, now: int) -> int | None:
-        woman, chances = self.people[subject], self.chances
-        if self._is_attempts and woman.resting_until > now and not self.is_targeted:
+        woman = self.people[subject]
+        if self.attempts is not None and woman.resting_until > now:
             # The rest ends with an attempt, where a pairing starts the wait for one.
-            assert isinstance(chances, ByTable)
-            wait = chances.wait(woman, now)
-            assert isinstance(wait, Attempts)
-            age = wait.age_at_success(woman.resting_until - woman.born, self.draw)
-            return None if age is None else woman.born + age
+            return self.month_from_attempt(woman, woman.resting_until)
         return super().month(subject, now)
+
+    def is_drawn_yearly(self) -> bool:
+        if not self._is_rate or self._is_annual or not self._settings.top_parity:
+            return super().is_drawn_yearly()
+        now = self.clock.now
+        return bool(self.engine.birth_history().settles_in(now - 1) > now)
+
+    def _after_new_wishes(self, person: Person) -> None:
+        if self.pending.has(person.id):
+            self.review(person)
+        else:
+            self.carry_on(person)
+
+    def _after_new_rest(self, woman: Person) -> None:
+        """A rest that is under way keeps its place in the range: a long one stays a long one."""
+        before, now = self.engine.settings_before().pregnancy, self.clock.now
+        if before is None or woman.resting_until <= now or not woman.children:
+            return
+        (old_least, old_most), (least, most) = before.rest_months, self._rest_months
+        delivered = woman.children[-1].born
+        old_spare = 12 - before.gestation_months if self._is_annual else 0
+        months = woman.resting_until - delivered + old_spare
+        if (old_least, old_most) != (least, most) and old_least <= months <= old_most:
+            place = (months - old_least + self._rest_draw()) / (old_most - old_least + 1)
+            months = least + int(place * (most - least + 1))
+            woman.resting_until = max(delivered + months - self._spare, now + 1)
 
     def welcome(self, person: Person) -> None:
         if person.male:

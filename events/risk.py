@@ -4,11 +4,13 @@ from abc import abstractmethod
 from typing import Final
 
 from des.kernel.trace import Event
+from des.kernel.transitions import Drawn
 from des.rates.waits import hazard_of
 from des.scenario import yearly
 from des.scenario.timed import Timed
 from des.world.person import Person
 
+from .attempts import Attempting, attempts_of
 from .chances import Chances, chances_for
 from .engine import Engine
 from .targets import Aimed, Targets
@@ -39,6 +41,7 @@ class Risk(Aimed):
         self.trace = engine.trace
         self.name = name
         self.section = section
+        self.is_his = section.reads_the_man
         self.draw = engine.streams.uniform(name)
         self.lead_months = lead_months
         # On the annual clock, a rule that comes before the pairings first meets a couple a year on,
@@ -51,12 +54,14 @@ class Risk(Aimed):
         self.is_targeted = yearly.of_year(section.targets, self.chances.year) is not None
         self.slot = engine.transition(name, phase, self, self._fire, section.rule is None)
         self.pending = self.slot.pending
+        self.attempts: Attempting | None = None
+        if section.kind == "per_attempt" and engine.clock.step_months == 1:
+            self.attempts = Attempting(engine, name, section, lead_months, self.since)
         engine.on_entry(self.welcome)
-        engine.on_change((name,), self.redraw)
+        engine.on_change((name,), self.carry_on)
         for event in dict.fromkeys(reviewed_after + _CHANGES if self._varies else reviewed_after):
             engine.trace.subscribe(event, self._review_both)
-        if self._turning_years or section.changes_every_year:
-            engine.each_month.append(self._turn_year)
+        engine.each_month.append(self._turn_year)
         if section.targets:
             self.aim(section.targets, phase)
 
@@ -91,6 +96,10 @@ class Risk(Aimed):
     def chances_in(self, year: int) -> Chances:
         return chances_for(self.name, self.section, year, self.since)
 
+    def is_drawn_yearly(self) -> bool:
+        """Whether last year's draws went no further than that year."""
+        return self.section.changes_every_year
+
     def aim(self, targets: tuple[yearly.ByYear, ...], phase: str) -> None:
         Targets(self.engine, self.name, targets, phase, self, self.name)
 
@@ -112,11 +121,33 @@ class Risk(Aimed):
         self.slot.cancel(person.id)
         self.review(person)
 
+    def carry_on(self, person: Person) -> None:
+        """Under new chances. A hazard has no memory, but a wait for the next attempt has begun."""
+        attempts, slot, now = self.attempts, self.slot, self.clock.now
+        if attempts is None or not self.applies(person) or self.opens(person, now) > now:
+            self.redraw(person)
+            return
+        assert isinstance(slot, Drawn)
+        month = attempts.next_month(person, self.pending.has(person.id))
+        slot.settle(person.id, self.month_from_attempt(person, month))
+
     def month(self, subject: int, now: int) -> int | None:
+        person = self.people[subject]
+        start = self.opens(person, now)
+        if self.attempts is not None:
+            self.attempts.begin_waiting(person, start)
+        return None if self.is_targeted else self.chances.month(person, start, self.draw)
+
+    def month_from_attempt(self, person: Person, first: int) -> int | None:
+        """The month of success, for someone whose next attempt is in the month `first`."""
+        assert self.attempts is not None
+        self.attempts.begin_with_attempt(person, first)
         if self.is_targeted:
             return None
-        person = self.people[subject]
-        return self.chances.month(person, self.opens(person, now), self.draw)
+        now, born = self.clock.now, person.born
+        wait = attempts_of(self.chances, person, now)
+        age = wait.age_at_event_from(now - born, first - born, self.draw)
+        return None if age is None else born + age
 
     def chance(self, subject: int, now: int, months: int) -> float:
         if self.is_targeted:
@@ -135,6 +166,10 @@ class Risk(Aimed):
 
     def hazard(self, person: Person, weight: float) -> float:
         return hazard_of(weight)
+
+    def counted(self, event: Event) -> int:
+        """The trace names the wife first, but for a divorce, which names whoever bore its risk."""
+        return event.other if self.is_his and self.name != "divorce" else event.person
 
     def bring_about(self, person: Person, most: int) -> None:
         self.slot.force(person.id)
@@ -161,7 +196,11 @@ class Risk(Aimed):
         now, year = self.clock.now, self.engine.year(self.lead_months)
         if not now or (now + self.lead_months) % 12:
             return
-        if year in self._turning_years or self.section.changes_every_year:
+        if year in self._turning_years or self.is_drawn_yearly():
             self.chances = self.chances_in(year)
             self.is_targeted = yearly.of_year(self.section.targets, year) is not None
-            self.slot.rearm_all()
+            if self.attempts is None:
+                self.slot.rearm_all()
+                return
+            for subject in self.pending.subjects():
+                self.carry_on(self.people[subject])

@@ -9,6 +9,7 @@ from des.kernel.clock import Routine
 from des.kernel.trace import Event
 from des.kernel.transitions import Timing
 from des.rates.table import to_months
+from des.rates.waits import hazard_of
 from des.scenario import yearly
 from des.world.person import Person, Value
 
@@ -107,9 +108,11 @@ class Targets:
                 weight = rule.weight(person)
                 cell.hazards[rule.hazard(person, weight)] += 1
                 if weight > 0:
-                    # The first k to finish an exponential race are a weighted sample of k.
-                    finish = -math.log(1.0 - self._draw()) / weight
-                    queues[cell].append((finish if weight < 1 else finish - 1e3, person.id))
+                    # Each waits at their own hazard, and the first have the event. That scales all
+                    # hazards alike, so a target that the rates would meet alters nobody's risk.
+                    wait = -math.log(1.0 - self._draw())
+                    finish = wait / hazard_of(weight) if weight < 1 else wait - 1e3
+                    queues[cell].append((finish, person.id))
         for cell, queue in queues.items():
             due = due_by(cell.target, done, steps, cell.offset)
             for _, subject in sorted(queue) if cell.achieved < due else ():

@@ -25,6 +25,7 @@ class Wanting(Risk):
         pair = engine.scenario.pair
         self._same_sex_share = float(pair.same_sex_share) if pair else 0.0
         self._same_sex_draw = engine.streams.uniform("same sex")
+        self._seeking_since = engine.since("seeking")
         events = ("give_up", "divorce", "attribute", *UNION_ENDS)
         super().__init__(
             engine, name, settings, "wanting", (*events, "want_partner") if rivals else events
@@ -49,6 +50,7 @@ class Wanting(Risk):
         if self._same_sex_share and self._same_sex_draw() < self._same_sex_share:
             pool += SAME_SEX
         self.world.start_seeking(person, pool)
+        self._seeking_since.put(person.id, self.clock.now)
         person.partnership_seq = self.trace.record(
             "want_partner", person.id, 0, person.house, person.partnership_seq, self._detail
         )
@@ -78,6 +80,7 @@ class Singles:
         self._wants = [Wanting(engine, n, s, len(sections) > 1) for n, s in sections.items()]
         engine.on_entry(self._welcome)
         engine.on_change(("want_partner", "cohabit"), self._welcome)
+        engine.on_change(("alone",), self._after_new_times_alone)
 
     def _welcome(self, person: Person) -> None:
         first_age = self._first_age[1 if person.male else 0]
@@ -102,3 +105,16 @@ class Singles:
             if person.partnership == ALONE:
                 mean_months = means[min(now - person.born, len(means) - 1)]
                 person.alone_until = now + round(-mean_months * math.log(1.0 - self._draw()))
+
+    def _after_new_times_alone(self, person: Person) -> None:
+        """The time alone has no memory, so what is left of it can be drawn again."""
+        now, means = self._clock.now, self._mean_months_alone
+        if person.alone_until <= now:
+            return
+        person.alone_until = now
+        if means:
+            age = (person.unions[-1].end or 0) - person.born
+            mean_months = means[min(age, len(means) - 1)]
+            person.alone_until += 1 + int(-mean_months * math.log(1.0 - self._draw()))
+        for want in self._wants:
+            want.redraw(person)

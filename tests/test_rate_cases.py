@@ -95,7 +95,7 @@ def test_total_fertility_of_all_women(check, case, settings, children, warning):
 @pytest.mark.parametrize(
     ("case", "message"),
     [
-        ("many-countries", 'AAA, BBB. Choose one, as in `where = { Code = "AAA" }`'),
+        ("many-countries", 'AAA, BBB. Choose one, as in `where = { country = "AAA" }`'),
         ("shares-as-rates", "add up to 100, so they are shares.*`total_fertility"),
     ],
 )

@@ -115,6 +115,18 @@ def who_long():
     return text(rows)
 
 
+def who_with_dimensions():
+    """Its rows have more words that could head a column than its header has."""
+    names = "Indicator,Period type,Period,Dim1 type,Dim1,Dim2 type,Dim2,FactValueNumeric,Value"
+    rows = [[*names.split(","), *(f"Empty {number}" for number in range(12))]]
+    for measure, label in WHO.items():
+        for sex, name in NAMES.items():
+            for row in life_table(sex, TO_85):
+                who = [label, "Year", 2019, "Sex", name, "Age Group", row["age"]]
+                rows.append([*who, row[measure], round(row[measure]), *[""] * 12])
+    return text(rows)
+
+
 def side_by_side(*above, ages_twice=True):
     names = ["mx", "qx", "lx", "ex"]
     again = ["age"] * ages_twice
@@ -167,6 +179,7 @@ MORTALITY = {
     "Eurostat SDMX": (sdmx, {}),
     "WHO wide": (who_wide, {"year": 2019}),
     "WHO long": (who_long, {}),
+    "WHO with dimensions": (who_with_dimensions, {}),
     "SSA web": (ssa_web, {}),
     "side by side": (lambda: text(side_by_side(["Males", *[""] * 5, "Females", *[""] * 4])), {}),
     "labels in the middle": (
@@ -257,6 +270,12 @@ FERTILITY = {
         {},
     ),
     "write.table": ('"1900" "1901"\n' + text(([f'"{a}"', 0.1, r] for a, r in BY_YEAR), " "), {}),
+    "an R vector": ('"","x"\n' + text(BY_YEAR), {}),
+    "years with decimals": (text([["age", "1901.0"], *BY_YEAR]), {}),
+    "19 and under": (
+        text([["age", "asfr"], *zip(["19 and under", *BANDS[1:]], RATES, strict=True)]),
+        {},
+    ),
     "a matrix on its side": (text([["", *BANDS], [1900, *[0.1] * 7], [1901, *RATES]]), {}),
     "ages under one name": (
         text([["Year", "Age of mother", *[""] * 6], ["", *BANDS], [1901, *RATES]]),
@@ -282,7 +301,7 @@ def test_sheets_of_overlapping_periods_hold_in_their_middle_year(read):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, '3 populations.*Chad, Kenya, Côte.*`where = { Location = "Chad" }`'),
+        ({}, '3 populations.*Chad, Kenya, Côte.*`where = { country = "Chad" }`'),
         ({"where": {"country": "Kenia"}}, "Did you mean 'Kenya'.*has: Chad, Kenya"),
         ({"where": {"land": "Kenya"}}, "names the column 'land'.*SortOrder, LocID"),
         ({"where": {"country": "Kenya", "Variant": "High"}}, "no row has Variant.*: Medium"),
@@ -312,7 +331,7 @@ def test_blocks_that_are_skipped_change_nothing(read, monkeypatch):
 
 def test_too_many_rows_ask_for_a_population(read, monkeypatch):
     monkeypatch.setattr(selection, "MOST_ROWS", 150)
-    with pytest.raises(InputError, match=r'over 150 rows.*where = { Location = "Chad" }'):
+    with pytest.raises(InputError, match=r'over 150 rows.*where = { country = "Chad" }'):
         read(un_csv())
 
 
@@ -336,3 +355,27 @@ def test_a_year_with_no_numbers_is_left_out_aloud(read):
 def test_row_numbers_are_not_taken_for_ages(read):
     with pytest.raises(InputError, match="only number the rows"):
         read(text([["", 1900], *enumerate(RATES, 1)]), "pregnancy")
+
+
+def test_a_country_that_is_written_once_is_not_cut_to_one_row(read):
+    rows = [["country", "year", *BANDS], ["Kenya", 1950, *RATES], ["", 1951, *RATES]]
+    with pytest.raises(InputError, match=r"line 3: .*fill the column down"):
+        read(text(rows), "pregnancy", **KENYA)
+
+
+def test_a_period_within_another_is_chosen_before_it(read):
+    rows = [["age", "1950-1979", "1960-1969"], *([band, 0.1, 0.11] for band in BANDS)]
+    assert read(text(rows), "pregnancy", year=1968).cases[0].values[0] == 0.11
+    with pytest.raises(InputError, match="one lies within the other"):
+        read(text(rows), "pregnancy")
+
+
+def test_yearly_files_may_be_zipped_and_must_hold_their_own_year(write):
+    def births(year):
+        return text([["year", "age", "asfr"], *([year, *each] for each in BY_YEAR)])
+
+    path = write("all.zip", zipped(f2000=births(2000), f2001=births(2001), g2001=births(1950)))
+    rates = read_rates(path / "f{year}", "pregnancy", RateOptions())
+    assert [case.when for case in rates.cases] == [{"year": 2000}, {"year": 2001}]
+    with pytest.raises(InputError, match="its name says 2001, and its rows 1950"):
+        read_rates(path / "g{year}", "pregnancy", RateOptions())

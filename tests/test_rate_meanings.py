@@ -48,6 +48,32 @@ def test_a_last_age_with_no_plus_is_open_only_if_its_rate_says_so(read):
     assert years_of(cut)["F"] == pytest.approx(WOMEN, abs=0.1)
 
 
+def test_a_last_probability_of_1_means_an_open_age_whatever_its_label(read):
+    with pytest.warns(InputWarning, match="beyond age 85.*extrapolated"):
+        rates = read(table("qx", starts=ABRIDGED[:-3]).replace("85+", "85-89"), sex="women")
+    assert years_of(rates)["F"] == pytest.approx(WOMEN, abs=0.1)
+    with pytest.raises(InputError, match="line 72: everyone dies at this age, but"):
+        read(re.sub(r"(?m)^70,.*", "70,1", table("qx")))
+
+
+@pytest.mark.parametrize("last", ["", "1"])
+def test_the_open_age_takes_the_files_mx_on_any_scale(read, last):
+    rows = [[row["age"], row["qx"], 1000 * row["mx"]] for row in life_table("F", range(86))]
+    rows[-1][1] = last
+    rates = read(text([["age", "qx", "mx"], *rows]), sex="women")
+    assert years_of(rates)["F"] == pytest.approx(WOMEN, abs=0.04)
+
+
+def test_a_constant_hazard_stays_constant(read):
+    rates = read(text([["age", "mx"], *([age, 0.02] for age in range(0, 90, 10))]))
+    assert years_of(rates)[None] == pytest.approx(50, abs=0.01)
+
+
+def test_a_probability_is_not_read_as_a_rate(read):
+    with pytest.raises(InputError, match="Remove `kind`"):
+        read(table("qx").replace("qx", "Probability of dying"), kind="rate")
+
+
 def test_gaps_at_the_oldest_ages_are_borne_and_others_are_not(read):
     whole = table("mx", starts=range(111))
     gappy = re.sub(r"(?m)^(8[35]|10[7-9]|110\+),.*", r"\1,.", whole)
@@ -73,6 +99,7 @@ COUNTS = {
     "the HMD's deaths": ("X, Deaths (period 5x1)\n" + table("dx").replace("dx", "Male"), "death"),
     "the HFD's births": (births("Total", [90, 250] * 3 + [9], "Live births by age"), "pregnancy"),
     "percentages": (births("1990", [r / 0.0088 for r in RATES]), "pregnancy"),
+    "rounded percentages": (births("%", [6, 22, 28, 22, 14, 6, 1]), "pregnancy"),
     "percent signs": (births("value", [f"{r / 0.0088:.1f}%" for r in RATES]), "pregnancy"),
 }
 
@@ -90,6 +117,7 @@ def test_counts_and_shares_are_refused_whatever_the_keys(read, content, event, o
     [
         (table("dx", starts=ABRIDGED[:-3]).replace("dx", "deaths"), "death"),
         (births("births", [r * 1000 for r in RATES]), "pregnancy"),
+        (births("value", [r * 1000 for r in RATES], "Births per age group"), "pregnancy"),
         (births("share ever wed", [2, 30, 60, 75, 80, 82, 80]), "want_partner"),
     ],
 )
@@ -140,6 +168,11 @@ def test_a_total_that_agrees_is_passed_in_silence(read, total):
         ("Fertility rates, all marital statuses", "rate", "all"),
         ("Non-marital fertility rates", "asfr", None),
         ("Rates of married and unmarried women", "asfr", None),
+        ("Fertility of married and single women", "asfr", None),
+        ("Fertility of women not married", "asfr", None),
+        ("Fertility within marriage", "asfr", "partnered"),
+        ("Fertility of women in union", "asfr", "partnered"),
+        ("European Union", "asfr", "all"),
         ("", "rate", None),
     ],
 )
@@ -182,6 +215,31 @@ def test_shares_take_each_years_total_from_its_files(write):
     assert cases[0].value[2] / cases[0].value[0] == pytest.approx(BIRTHS[25] / BIRTHS[15], 1e-6)
     [chosen] = des.load_scenario(path, {"pregnancy.year": 1961}).pregnancy.cases
     assert 5 * sum(chosen.value) == pytest.approx(2)
+    for year, total in ((1959, 5), (1960, 4)):
+        settings = {"pregnancy.year": year, "pregnancy.where.name": "B"}
+        assert 5 * sum(des.load_scenario(path, settings).pregnancy.cases[0].value) == pytest.approx(
+            total
+        )
+
+
+def test_a_change_of_how_a_file_is_read_keeps_the_earlier_changes(write):
+    rows = [
+        [c, y, "15-44", r]
+        for c, y, r in (("A", 1, 0.1), ("A", 2, 0.11), ("B", 1, 0.2), ("B", 2, 0.21))
+    ]
+    path = write("asfr.csv", text([["country", "year", "age", "asfr"], *rows]))
+    patches = ({"multiplier": 0.5}, {"where": {"country": "B"}}, {"year": 2})
+    model = scenario(
+        pregnancy={"file": path, "where": {"country": "A"}, "year": 1},
+        change=[{"from_year": year, "pregnancy": each} for year, each in enumerate(patches, 1)],
+    )
+    found = [in_force(model, year).pregnancy for year in range(4)]
+    assert [each.multiplier * each.cases[0].value[0] for each in found] == [0.1, 0.05, 0.1, 0.105]
+    with pytest.warns(InputWarning, match="drops its multiplier of 0.5"):
+        scenario(
+            death={"kind": "rate", "value": 0.1, "multiplier": 0.5},
+            change=[{"from_year": 1, "death": {"kind": "rate", "value": 0.2}}],
+        )
 
 
 @pytest.fixture
@@ -232,6 +290,7 @@ SEEKING = 'want_partner = { kind = "per_year", ages = [18], value = [0.5] }\npai
         ((50, 50, 2), BEARING % ', among = "all"', "no women reached 15", False),
         ((50, 50, 25), BEARING % ", multiplier = 0", "pregnancy.multiplier is 0", False),
         ((50, 50, 25), 'marry = { kind = "per_year", value = 0.5 }', "already live together", True),
+        ((50, 50, 60), BEARING % ', among = "all"', "past the ages", False),
         ((0, 50, 25), SEEKING % "", "there were no men", False),
         ((50, 50, 25), SEEKING % "chance = 0", "no two were matched", False),
     ],

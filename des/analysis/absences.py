@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 import pyarrow.compute as pc
 
-from des.analysis.columns import NEVER, Lives
+from des.analysis.columns import NEVER, Lives, whole
 from des.rates.table import by_band
 from des.results.run import Run
 from des.scenario.periods import periods
@@ -44,8 +44,16 @@ def _of_births(run: Run, period: Scenario) -> Reason:
             return Reason(why)
         hint = ', or set among = "all"' if pregnancy.among == "partnered" else ""
         return Reason(f"{why}. Add [want_partner] and [pair]{hint}", True)
-    if period.children_wanted and period.children_wanted.fixed == 0:
-        return Reason("nobody wants a child, as children_wanted.fixed is 0")
+    lives = Lives(run)
+    if needs_partner and (lives.male[lives.unions.one] == lives.male[lives.unions.other]).all():
+        return Reason(
+            "the rates in [pregnancy] are for women with a male partner, and none had one"
+        )
+    if not whole(run.arrow["people"], "children_wanted")[~lives.male].any():
+        return Reason("no woman wanted a child, by [children_wanted]")
+    youngest = (lives.entered - lives.born)[~lives.male].min()
+    if pregnancy.all_cases and youngest >= pregnancy.last_age_months:
+        return Reason("every woman was past the ages in [pregnancy]")
     if run.counters["pregnancies"]:
         return Reason("no pregnancy came to term before the run ended")
     return Reason("too few women were at risk, for too short a time, at the rates in [pregnancy]")
@@ -79,9 +87,11 @@ def _of_unions(run: Run, period: Scenario) -> Reason:
     if len(sexes) < 2:
         who = _PEOPLE["F" in sexes] if sexes else "men or women"
         return Reason(f"no {who} began to seek a partner, at the rates in [{name}]")
+    if "postponed" in run.record.event_counts:
+        return Reason('no couple could get a house, and houses.when_none_free is "wait"')
     return Reason(
-        "men and women sought partners, but no two were matched. See `barred` and `chance` in "
-        "[pair], and whether a couple must wait for a house"
+        "men and women sought partners, but no two were matched. See `chance`, `barred`, "
+        "`every_months` and `patience_months` in [pair]"
     )
 
 

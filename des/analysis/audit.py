@@ -80,10 +80,10 @@ def _obstacle(name: str, section: Timed, period: Scenario) -> str:
 
 def _cells(states: States, name: str, stages: list[Period], rows: list[Row]) -> Iterator[Row]:
     """Yields the numbers for each kind of person and age, and adds to `rows` what has none."""
-    armed, settings = 0, None
+    armed, kind = 0, None
     for first, after, period in stages:
         section = getattr(period, name)
-        if settings != (settings := (section, name == "pregnancy" and period.birth)):
+        if kind != (kind := getattr(section, "kind", None)):
             armed = first
         if not isinstance(section, Timed) or (name == "pregnancy" and not period.birth):
             continue
@@ -144,9 +144,8 @@ def _caveat(run: Run, name: str, settings: list[Scenario]) -> str:
     is_rate = any(period.pregnancy and is_births(period.pregnancy) for period in settings)
     if name == "pregnancy" and is_rate and run.scenario.step_months == 1:
         return (
-            "On the monthly clock, births come out at a table's rate where its usual share of "
-            "women are pregnant or resting. They run higher among brides and in the year after a "
-            "sharp rise in the rates, and lower after a sharp fall."
+            "On the monthly clock, births come out at a table's rate where the women of each case "
+            "have followed it all their lives. They run higher among brides."
         )
     return ""
 
@@ -199,14 +198,15 @@ def _unions(states: States, name: str, cells: pd.DataFrame, stages: list[Period]
 
 def _targets(states: States, name: str, stages: list[Period]) -> Iterator[Row]:
     """Counted afresh from the trace, year by year."""
-    if name == "immigration" or not any(
-        getattr(getattr(p, name), "targets", ()) for *_, p in stages
-    ):
+    if name == "immigration":
         return
-    events = happenings("birth" if name == "pregnancy" else name, states)
-    month, male = events.tick // TICKS, states.lives.male[events.who]
-    age = month - states.lives.born[events.who]
     for first, after, period in stages:
+        if not getattr(getattr(period, name), "targets", ()):
+            continue
+        is_his = getattr(getattr(period, name), "reads_the_man", False)
+        events = happenings("birth" if name == "pregnancy" else name, states, is_his)
+        month, male = events.tick // TICKS, states.lives.male[events.who]
+        age = month - states.lives.born[events.who]
         for start in range(first, after, 12):
             year = period.first_year + start // 12
             entry = yearly.of_year(getattr(getattr(period, name), "targets", ()), year)

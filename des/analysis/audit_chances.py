@@ -3,10 +3,10 @@
 import attrs
 import numpy as np
 
-from des.analysis.columns import Floats, Ints
+from des.analysis.columns import Flags, Floats, Ints
 from des.rates.cases import Profile
 from des.rates.logistic import Logistic
-from des.rates.table import by_month, to_months
+from des.rates.table import RateTable, by_month, to_months
 from des.scenario.schema import Scenario
 from des.scenario.sections import Birth
 from des.scenario.timed import Pregnancy, Timed
@@ -91,20 +91,53 @@ def after_delay(chances: Floats, unfinished: Floats) -> Floats:
     return found
 
 
+@attrs.frozen
+class Earlier:
+    """For each kind of start: the months that its wait had run under `table`, before the chances
+    changed, and whether it began when the section did, among attempts that were under way."""
+
+    table: RateTable
+    months: Ints
+    is_under_way: Flags
+
+
+def _at_attempt(table: RateTable, ages: Ints) -> Floats:
+    with np.errstate(divide="ignore"):
+        hazards = table.scaled((-np.log1p(-np.array(table.by_month()))).tolist())
+    return -np.expm1(-at_ages(hazards, ages))
+
+
+def _under_way(every_months: tuple[int, int]) -> Floats:
+    """The chance that the next attempt is 0, 1, ... months off, in a long series of them."""
+    shortest, longest = every_months
+    longer = np.minimum((longest - np.arange(longest)) / (longest - shortest + 1), 1)
+    shares: Floats = (longer / longer.sum())[:, None]
+    return shares
+
+
 def of_attempts(
-    section: Timed, profile: Profile, age: Ints, unfinished: Floats, delay: Delay
+    section: Timed, profile: Profile, age: Ints, unfinished: Floats, delay: Delay, earlier: Earlier
 ) -> Floats:
     """The same for attempts, of which the trace shows only the one that succeeds."""
     table = section.table_for(profile)
-    with np.errstate(divide="ignore"):
-        hazards = table.scaled((-np.log1p(-np.array(table.by_month()))).tolist())
-    ages = age + np.arange(len(unfinished))[:, None]
-    chances = -np.expm1(-at_ages(hazards, ages))
-    shortest, longest = table.every_months
+    months = np.arange(len(unfinished))[:, None]
+    ages, is_earlier = age + months, months < earlier.months
+    chances = np.where(is_earlier, _at_attempt(earlier.table, ages), _at_attempt(table, ages))
+    old, new = earlier.table.every_months, table.every_months
+    longest = max(old[1], new[1])
     opening = -np.diff(unfinished, axis=0, prepend=1)
     due = np.zeros((len(unfinished) + longest + 1, len(age)))
+    for every_months, these in ((old, earlier.months > 0), (new, earlier.months == 0)):
+        due[: every_months[1]] += (
+            _under_way(every_months) * opening[0] * (these & earlier.is_under_way)
+        )
+    opening[0] *= ~earlier.is_under_way
     found = np.empty_like(chances)
     for month, chance in enumerate(chances):
+        if new[1] < old[1]:  # an attempt that is now too far off is brought forward
+            too_far = due[month + new[1] : month + longest + 1] * (earlier.months == month)
+            due[month + new[1] : month + longest + 1] -= too_far
+            due[month : month + new[1]] += _under_way(new) * too_far.sum(axis=0)
         # A rest ends with an attempt. Any other start begins the wait for one.
         is_attempt = month > 0 and delay.rest_months is not None
         due[month] += opening[month] * is_attempt
@@ -112,7 +145,11 @@ def of_attempts(
         left = due[month : month + longest + 1].sum(axis=0) + starting + unfinished[month]
         found[month] = chance * _share(due[month], left)
         starting += due[month] * (1 - chance)
-        due[month + shortest : month + longest + 1] += starting / (longest - shortest + 1)
+        ways = [(new, starting)]
+        if old != new:
+            ways = [(old, starting * is_earlier[month]), (new, starting * ~is_earlier[month])]
+        for (first, last), share in ways:
+            due[month + first : month + last + 1] += share / (last - first + 1)
     return _closed(section, found, ages)
 
 

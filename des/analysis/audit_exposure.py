@@ -22,6 +22,7 @@ from des.analysis.columns import NEVER, NOBODY, Flags, Ints, expand, whole
 from des.rates.table import to_months
 from des.scenario.schema import Scenario
 from des.scenario.sections import Houses
+from des.vocabulary import ALTERED_WISHES
 
 MARKETS = {"want_partner": TO_MARRY, "cohabit": TO_COHABIT}
 BANDS = np.array([0, 1, *range(5, 101, 5)])
@@ -116,18 +117,20 @@ def free_to_marry(status: Ints) -> Flags:
 
 def at_risk(name: str, period: Scenario, turn: Turn, spells: Spells) -> Spells:
     """The parts of `spells` in which the section's rule applied. Pregnancy has `may_bear`."""
-    states = turn.states
+    states, is_his = turn.states, getattr(period, name).reads_the_man
     if name in MARKETS:
         return turn.keep_any(in_market(name, turn, spells), states.partnership, (SINGLE, ALONE))
     if name in ("marry", "break_up", "separation"):
-        spells = turn.keep_any(spells, states.is_wife, [1])
+        spells = turn.keep_any(spells, states.is_wife, [int(not is_his)])
+        if is_his:
+            spells = turn.keep(spells, lambda other: other != NOBODY, states.partner)
         if name != "break_up" or (period.break_up and period.break_up.among != "all"):
             spells = turn.keep_any(spells, states.is_married, [name == "separation"])
         if name == "marry":
             for status in (states.status, states.status.seen_through(states.partner)):
                 spells = turn.keep(spells, free_to_marry, status)
     elif name == "divorce":
-        return _separated(turn, spells)
+        return _separated(turn, spells, is_his)
     elif name in ("leave_home", "emigration"):
         homes = Homes(states, to_months((period.houses or Houses()).adult_age))
         return (_at_home if name == "leave_home" else _heads)(homes, turn, spells)
@@ -138,10 +141,11 @@ def in_market(name: str, turn: Turn, spells: Spells) -> Spells:
     return spells if name == "cohabit" else turn.keep(spells, free_to_marry, turn.states.status)
 
 
-def _separated(turn: Turn, spells: Spells) -> Spells:
-    """Wives, and husbands whose wives are unknown or abroad."""
+def _separated(turn: Turn, spells: Spells, is_his: bool) -> Spells:
+    """Wives, and husbands whose wives are unknown or abroad. If `is_his`, the other way round."""
     states, parted = turn.states, turn.states.separation
-    wives = np.r_[states.lives.unions.one, NOBODY][parted.value]
+    unions = states.lives.unions
+    wives = np.r_[unions.other if is_his else unions.one, NOBODY][parted.value]
     wife = Track(NOBODY, (parted.who, parted.tick, np.where(wives == parted.who, NOBODY, wives)))
     spells = turn.keep_any(spells, states.status, [STATUS["separated"]])
     return turn.keep_any(spells, states.present.seen_through(wife), [0])
@@ -179,16 +183,7 @@ def may_bear(needs_partner: bool, turn: Turn, own_turn: Turn, spells: Spells) ->
     spells = spells.where(~male[spells.who])
     if needs_partner:
         spells = turn.keep(spells, lambda other: (other != NOBODY) & male[other], states.partner)
-    wanted, parity = whole(states.run.arrow["people"], "children_wanted", NEVER), states.parity
-    has_enough = Track(
-        0,
-        (states.everyone, states.entered - 1, (wanted == 0).astype(np.int64)),
-        (
-            parity.who,
-            np.maximum(parity.tick, states.entered[parity.who] - 1),
-            (parity.value >= wanted[parity.who]).astype(np.int64),
-        ),
-    )
+    has_enough = _has_enough_children(states)
     return turn.keep(
         own_turn.keep_any(spells, has_enough, [0]),
         lambda other, enough: (enough == 0) | ~male[other],
@@ -197,15 +192,35 @@ def may_bear(needs_partner: bool, turn: Turn, own_turn: Turn, spells: Spells) ->
     )
 
 
-def happenings(name: str, states: States) -> Rows:
+def _has_enough_children(states: States) -> Track:
+    """It can turn with a birth, or with a change of settings that alters the wish."""
+    run, parity = states.run, states.parity
+    latest = whole(run.arrow["people"], "children_wanted", NEVER)
+    who, tick, before = (np.zeros(0, dtype=np.int64),) * 3
+    if ALTERED_WISHES in run.arrow:
+        table = run.arrow[ALTERED_WISHES]
+        who, before = states.lives.rows(table, "person"), whole(table, "wanted_before")
+        tick = whole(table, "month") * TICKS - 1
+    people = np.r_[states.everyone, parity.who, who]
+    ticks = np.maximum(np.r_[states.entered - 1, parity.tick, tick], states.entered[people] - 1)
+    # The table gives each wish at its end, so this track runs backwards in time.
+    wanted = Track(NOBODY, (who, -tick, before)).before(people, -ticks)
+    wanted = np.where(wanted == NOBODY, latest[people], wanted)
+    children = parity.before(people, ticks + 1)
+    return Track(0, (people, ticks, (children >= wanted).astype(np.int64)))
+
+
+def happenings(name: str, states: States, is_his: bool = False) -> Rows:
     """The events that a section's own rule brought about, each under the person it goes by."""
     if name == "birth":
         rows = states.rows("birth")
         return attrs.evolve(rows, who=rows.other)
     rows = states.rows("want_partner" if name == "cohabit" else name)
+    if is_his and name != "divorce":
+        return attrs.evolve(rows, who=rows.other)
     if name == "pair":
-        is_his = states.is_wife.before(rows.who, rows.tick + 1) == 0
-        return attrs.evolve(rows, who=np.where(is_his, rows.other, rows.who))
+        he_sought = states.is_wife.before(rows.who, rows.tick + 1) == 0
+        return attrs.evolve(rows, who=np.where(he_sought, rows.other, rows.who))
     if name in ("want_partner", "cohabit", "death", "pregnancy"):
         return rows.where(rows.is_plain != (name == "cohabit"))
     return rows

@@ -1,13 +1,14 @@
 """One timed section in one period: its events, and those that its inputs lead one to expect."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import attrs
 import numpy as np
 import pandas as pd
 
 from des.analysis import audit_chances as chances
-from des.analysis.audit_chances import NO_DELAY, Delay
+from des.analysis.audit_chances import NO_DELAY, Delay, Earlier
 from des.analysis.audit_exposure import (
     BANDS,
     MARKETS,
@@ -19,14 +20,16 @@ from des.analysis.audit_exposure import (
     may_bear,
 )
 from des.analysis.audit_states import ALONE, STATUS, TICKS, States, Track, keys
-from des.analysis.columns import LONG_AGO, NOBODY, Floats, Ints, expand, sorting
+from des.analysis.columns import LONG_AGO, NOBODY, Flags, Floats, Ints, expand, sorting
 from des.analysis.spells import order_of
 from des.files.cells import MARITAL_STATUSES
 from des.rates.cases import Profile, Value, describe
-from des.rates.table import by_month, to_months
+from des.rates.table import RateTable, by_month, to_months
 from des.scenario import yearly
+from des.scenario.periods import in_force
 from des.scenario.schema import Scenario
 from des.scenario.timed import Pregnancy, Timed
+from des.scenario.values import SettingError
 
 _UNION_ENDS = ("break_up", "separation", "widowed")
 # What begins a new wait for each event, besides joining the population.
@@ -56,6 +59,20 @@ class Tally:
     variance: Floats
 
 
+@attrs.frozen
+class Waits:
+    """For each spell: the month in which its wait began, how long its delay had then run, and what
+    `chances.Earlier` holds."""
+
+    origin: Ints
+    elapsed: Ints
+    earlier_months: Ints
+    is_under_way: Flags
+
+    def where(self, rows: Ints) -> "Waits":
+        return Waits(*(column[rows] for column in attrs.astuple(self, recurse=False)))
+
+
 class SectionAudit:
     """The months `first <= month < after` are those in which `period` decided the event. With a
     table of births the event that is counted comes later, by the length of a pregnancy."""
@@ -65,7 +82,7 @@ class SectionAudit:
     ) -> None:
         self._states, self._name, self._period, self._step = states, name, period, states.step
         self._section: Timed = getattr(period, name)
-        self._armed = armed  # the month in which the section's settings last changed
+        self._armed = armed  # the month since which the section has been one of attempts
         section = self._section
         lead = period.gestation_months if isinstance(section, Pregnancy) else 0
         self._is_births = chances.is_births(section)
@@ -80,11 +97,17 @@ class SectionAudit:
         is_new = np.diff(years, prepend=years[:1]) > 0
         is_new &= np.isin(years, section.turning_years()) | section.changes_every_year
         is_new[:1] = True
+        # The years round a change stand alone, as a fault there would be lost in a long period.
+        edges = [first + 12 * year for year in (1, 2) if first] + [after - 12] * (
+            after < states.run.months
+        )
+        is_new |= np.isin(months, edges)
         self._stretches, self._years = months[is_new], years[is_new].tolist()
-        last = [*years[np.flatnonzero(is_new)[1:] - 1], *years[-1:]]
-        self._labels = [
-            f"{a}" if a == b else f"{a} to {b}" for a, b in zip(self._years, last, strict=True)
-        ]
+        dates = years if section.turning_years() else period.first_year + months // 12
+        ends = [*dates[np.flatnonzero(is_new)[1:] - 1], *dates[-1:]]
+        spans = zip(dates[is_new], ends, strict=True)
+        self._labels = [f"{a}" if a == b else f"{a} to {b}" for a, b in spans]
+        self._lead = lead
         self._has_rates = np.array([not yearly.of_year(section.targets, y) for y in self._years])
         self._values: dict[str, list[Value]] = {}
 
@@ -171,7 +194,8 @@ class SectionAudit:
 
     def _profiles(self, male: bool, year: int, codes: dict[str, int]) -> list[Profile]:
         """One for each month of a step. Only the duration can differ between them."""
-        profile: dict[str, Value] = {"sex": "FM"[male and self._section.by_sex], "year": year}
+        is_by_sex = self._section.by_sex or bool(self._section.logistic)
+        profile: dict[str, Value] = {"sex": "FM"[male and is_by_sex], "year": year}
         for variable, code in codes.items():
             if code != NOBODY:
                 profile[variable] = (
@@ -220,13 +244,11 @@ class SectionAudit:
             (status.who[freed], status.tick[freed], 0),
         )
 
-    def _origins(self, spells: Spells, starts: Track) -> tuple[Ints, Ints]:
-        """The month in which each spell's wait began, and how long its delay had then run."""
+    def _origins(self, spells: Spells, starts: Track) -> Waits:
         states, section, tick = self._states, self._section, self._turn.tick(spells)
         began = starts.since(spells.who, tick)
         if self._is_attempts:
-            stretch = self._stretch(spells.first)
-            origin = np.maximum(began // TICKS, np.r_[self._armed, self._stretches[1:]][stretch])
+            origin = np.maximum(began // TICKS, self._armed)
         else:
             origin = self._turn.first_month_after(began)
             origin += -origin % self._step
@@ -239,7 +261,24 @@ class SectionAudit:
             delays, delayed = states.partnership, ALONE
         elapsed = origin - delays.since(spells.who, tick) // TICKS
         is_delayed = (delays.before(spells.who, tick) == delayed) & (self._delay() != Delay())
-        return origin, np.where(is_delayed, elapsed, NO_DELAY)
+        earlier = np.maximum(self._stretches[self._stretch(spells.first)] - origin, 0)
+        return Waits(
+            origin,
+            np.where(is_delayed, elapsed, NO_DELAY),
+            earlier * self._is_attempts,
+            (began // TICKS < origin) & self._is_attempts,
+        )
+
+    def _table_before(self, month: int, profile: Profile) -> RateTable:
+        """The attempts' chances in the month before, which stand for all earlier ones."""
+        plan = self._states.run.scenario
+        section = getattr(in_force(plan, plan.first_year + (month - 1) // 12), self._name)
+        year = plan.first_year + (month - 1 + self._lead) // 12
+        if month and section is not None and section.kind == "per_attempt":
+            with suppress(SettingError):
+                table: RateTable = section.by_chance_in(year).table_for({**profile, "year": year})
+                return table
+        return self._section.table_for(profile)
 
     def _by_month(self, profiles: list[Profile], youngest: int, beyond: int) -> Floats:
         """A row for each month of a step, and a column for each month of age."""
@@ -251,14 +290,20 @@ class SectionAudit:
         return np.array([found[profile.get("duration")] for profile in profiles])
 
     def _trials(
-        self, profiles: list[Profile], spells: Spells, origin: Ints, elapsed: Ints
+        self, profiles: list[Profile], spells: Spells, waits: Waits
     ) -> Iterator[tuple[Ints, Ints, Floats]]:
         """Ages, the number of steps begun at each, and the events expected of one such step."""
         step, delay, born = self._step, self._delay(), self._states.lives.born[spells.who]
+        origin, elapsed = waits.origin, waits.elapsed
         youngest = int((origin - born).min())
         if not self._is_attempts:
             by_month = self._by_month(profiles, youngest, int((spells.after - born).max()))
         kind, kinds = pd.factorize(keys(origin - born, elapsed), sort=True)
+        if self._is_attempts:
+            history = 2 * waits.earlier_months + waits.is_under_way
+            kind, kinds = pd.factorize(keys(history, kind), sort=True)
+            stretch = int(self._stretches[self._stretch(spells.first[:1])[0]])
+            before = self._table_before(stretch, profiles[0])
         examples = np.empty(len(kinds), dtype=np.int64)
         examples[kind] = np.arange(len(kind))
         for batch in range(0, len(kinds), _STARTS_AT_ONCE):
@@ -275,8 +320,9 @@ class SectionAudit:
             months = np.arange(after.max() * step)[:, None]
             unfinished = (delay or Delay()).unfinished(age, elapsed[sample], len(months))
             if self._is_attempts:
+                earlier = Earlier(before, waits.earlier_months[sample], waits.is_under_way[sample])
                 each = chances.of_attempts(
-                    self._section, profiles[0], age, unfinished, delay or Delay()
+                    self._section, profiles[0], age, unfinished, delay or Delay(), earlier
                 )
             else:
                 places = np.minimum(age + months - youngest, by_month.shape[1] - 1)
@@ -286,13 +332,11 @@ class SectionAudit:
             means = each.sum(axis=1) if self._is_births else 1 - (1 - each).prod(axis=1)
             yield (age + months[::step]).ravel(), counts.cumsum(axis=0)[:-1].ravel(), means.ravel()
 
-    def _expect(
-        self, profiles: list[Profile], spells: Spells, origin: Ints, elapsed: Ints
-    ) -> Floats:
+    def _expect(self, profiles: list[Profile], spells: Spells, waits: Waits) -> Floats:
         """Exposure, events and their variance, by band."""
         totals = np.zeros((3, len(BANDS)))
         clump = chances.babies_at_own_birth(self._period) if self._is_births else 1
-        for ages, steps, mean in self._trials(profiles, spells, origin, elapsed):
+        for ages, steps, mean in self._trials(profiles, spells, waits):
             seen = np.flatnonzero(steps)
             bands, steps, mean = band_of(ages[seen]), steps[seen], mean[seen]
             is_open = (mean > 0) | self._is_attempts
@@ -311,15 +355,17 @@ class SectionAudit:
         spells, codes = self._described(spells)
         born = lives.born[spells.who]
         # With nothing to remember, everyone's wait may as well have begun at birth.
-        origin, elapsed = self._origins(spells, starts) if starts else (born, 0 * born + NO_DELAY)
+        plain = Waits(born, 0 * born + NO_DELAY, 0 * born, np.zeros(len(born), dtype=bool))
+        waits = self._origins(spells, starts) if starts else plain
 
-        male = (lives.male & self._section.by_sex).astype(np.int64)
+        is_his = self._section.reads_the_man
+        male = ((lives.male & self._section.by_sex) | is_his).astype(np.int64)
         columns = [male[spells.who], self._stretch(spells.first), *codes.values()]
         group = np.zeros(len(born), dtype=np.int64)
         for column in columns:
             group = pd.factorize(keys(group, column), sort=True)[0]
 
-        events = happenings("birth" if self._is_births else self._name, self._states)
+        events = happenings("birth" if self._is_births else self._name, self._states, is_his)
         month = events.tick // TICKS // step * step
         counted = (self._first <= month) & (month < self._after)
         counted[counted] = self._has_rates[self._stretch(month[counted])]
@@ -336,7 +382,7 @@ class SectionAudit:
             is_male, stretch, *values = (int(column[these[0]]) for column in columns)
             coded = dict(zip(codes, values, strict=True))
             profiles = self._profiles(bool(is_male), self._years[stretch], coded)
-            numbers = self._expect(profiles, spells.where(these), origin[these], elapsed[these])
+            numbers = self._expect(profiles, spells.where(these), waits.where(these))
             case = self._case(profiles[0])
             yield Tally(bool(is_male), self._labels[stretch], case, events_by_band, *numbers)
 

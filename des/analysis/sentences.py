@@ -85,6 +85,7 @@ _MOVES = {
     "leave_home": "on leaving home",
     "group_household": "to join a group household",
     "unhoused": "having had no house",
+    "sheltering": "having had to live with kin for want of a house",
     "overcrowding": "to relieve overcrowding",
     "younger_brothers": "as a brother who did not inherit had to leave",
     "too_many_couples": "as too many couples lived together",
@@ -185,6 +186,8 @@ class Narrator:
 
     def _template(self, row: Row) -> str:
         event, detail = row["event"], row["detail"]
+        if (event, detail) == ("ruin", "stock"):
+            return "{house} was pulled down, as the stock had been made smaller"
         if event in _PLAIN:
             return _PLAIN[event]
         if (event, detail) in _OF_EPIDEMICS:

@@ -94,6 +94,8 @@ def rule_of(run: Run, row: Row) -> str:
         if event == "move" and detail in houses.fragmentation:
             return f"{detail} in houses.fragmentation"
         return detail
+    if (event, detail) == ("ruin", "stock"):
+        return "houses.stock"
     if event == "build" and not row["person"]:
         return "houses.stock" if detail == "stock" else "the population file"
     if event == "death" and (detail or row["cause"]):

@@ -32,10 +32,26 @@ def is_zip(start: bytes) -> bool:
     return start.startswith(_ZIP)
 
 
+def _archive_of(path: Path) -> Path | None:
+    return next((p for p in path.parents if p.suffix.lower() == ".zip" and p.is_file()), None)
+
+
+def members_beside(path: Path) -> list[Path]:
+    """The path of every member of the archive that `path` is in, if it is in one."""
+    archive = _archive_of(path)
+    if archive is None:
+        return []
+    try:
+        with zipfile.ZipFile(archive) as members:
+            return [archive / name for name in members.namelist()]
+    except (zipfile.BadZipFile, OSError, NotImplementedError) as error:
+        raise InputError(f"{archive}: this archive cannot be unpacked: {error}.") from None
+
+
 @contextmanager
 def opened(path: Path, most_bytes: int) -> Iterator[Opened]:
     """`archive.zip/table.csv` names a member. An archive that holds one table stands for it."""
-    archive = next((p for p in path.parents if p.suffix.lower() == ".zip" and p.is_file()), None)
+    archive = _archive_of(path)
     member = None if archive is None else path.relative_to(archive).as_posix()
     is_packed = False
     try:
@@ -81,7 +97,7 @@ def _member(archive: zipfile.ZipFile, wanted: str | None, path: Path) -> str:
     listed = ", ".join(tables[:_MOST_LISTED]) + ", ..." * (len(tables) > _MOST_LISTED)
     problem = "holds several files" if wanted is None else f"has no {wanted}"
     raise InputError(
-        f'{path}: the archive {problem}. Name one, as in "{path.name}/{tables[0]}". '
+        f'{path}: the archive {problem}. Add one to its path, as in "{path.name}/{tables[0]}". '
         f"It has: {listed}."
     )
 

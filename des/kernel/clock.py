@@ -23,6 +23,7 @@ _OPENING: Final = (
 _FIRST_PHASE: Final = 2
 _SLOTS_IN_PHASE: Final = 1000
 _PENDING: Final = "pending "
+_SINCE: Final = "since "
 _STREAM: Final = "stream "
 
 
@@ -66,9 +67,17 @@ class Clock:
     def ledger(self, name: str) -> Ledger:
         return self.ledgers.setdefault(name, Ledger())
 
+    def since(self, name: str) -> Ledger:
+        """A ledger of when something began, which belongs to no slot."""
+        return self.ledger(_SINCE + name)
+
     def drop_unclaimed(self) -> None:
         """Forget what was pending for slots that are no longer there."""
-        self.ledgers = {name: each for name, each in self.ledgers.items() if name in self.slots}
+        self.ledgers = {
+            name: each
+            for name, each in self.ledgers.items()
+            if name in self.slots or name.startswith(_SINCE)
+        }
 
     def memory(self) -> Iterator[tuple[str, dict[int, int]]]:
         """The stores, ledgers and streams, as `recall` takes them."""

@@ -154,6 +154,10 @@ class Drawn(Calendar):
         if month == now and not self.is_still_to_come():
             # Drawing again is exact. Moving the event on would double next month's chance.
             month = self._timing.month(subject, now + 1)
+        self.settle(subject, month)
+
+    def settle(self, subject: int, month: int | None) -> None:
+        """Put `subject` at risk with a month that has been drawn. None means never."""
         if month is None:
             self.pending.put(subject, NO_MONTH)
         else:

@@ -17,6 +17,15 @@ def monthly_deliveries(births: RateTable, babies_per_delivery: float) -> ByAge:
     return ByAge([rate / 12 / babies_per_delivery for rate in births.scaled(births.by_month())])
 
 
+def too_soon(gestation_months: int, rest_months: tuple[int, int]) -> list[float]:
+    """The share of women who cannot deliver 1, 2, ... months after a delivery."""
+    rests = range(rest_months[0], rest_months[1] + 1)
+    return [
+        sum(gestation_months + rest > ago for rest in rests) / len(rests)
+        for ago in range(1, gestation_months + rests[-1])
+    ]
+
+
 class BirthRates:
     """`rate` tables of live births by the mother's age at the birth: one for each parity from 0,
     of which the last holds for all higher. `babies` are the weights of one, two, ... babies."""
@@ -39,24 +48,20 @@ class BirthRates:
         A cohort is followed through the tables, which gives the share of each parity who reached
         it too recently to deliver again.
         """
-        rests = range(rest_months[0], rest_months[1] + 1)
-        too_soon = [
-            sum(gestation_months + rest > ago for rest in rests) / len(rests)
-            for ago in range(1, gestation_months + rests[-1])
-        ]
+        blocked = too_soon(gestation_months, rest_months)
         top = len(self._deliveries) - 1
         women = [1.0] + [0.0] * top
-        entrants = [[0.0] * len(too_soon) for _ in women]  # by month, latest first
+        entrants = [[0.0] * len(blocked) for _ in women]  # by month, latest first
         hazards = []
         # Under a last band that never ends, the parities go on shifting all through life.
         is_open = any(by_age.at(self._open_from) for by_age in self._deliveries)
         settled = max(self._open_from, _LIFETIME_MONTHS if is_open else 0)
-        for age in range(settled + gestation_months + len(too_soon) + 1):
+        for age in range(settled + gestation_months + len(blocked) + 1):
             entering = [0.0] * len(women)
             for each, share in enumerate(women):
                 chance = rate = self.deliveries_at(age, each)
                 if rate and share > 1e-200:
-                    able = share - sum(p * n for p, n in zip(too_soon, entrants[each], strict=True))
+                    able = share - sum(p * n for p, n in zip(blocked, entrants[each], strict=True))
                     if rate > (1 if top else able + 1e-9):
                         raise self._too_high(age, each, gestation_months + sum(rest_months) / 2)
                     deliveries = min(rate * share, max(able, 0.0))
@@ -68,7 +73,7 @@ class BirthRates:
                     hazards.append(hazard_of(chance))
             for each, share in enumerate(entering):
                 women[each] += share
-                entrants[each] = [share, *entrants[each]][: len(too_soon)]
+                entrants[each] = [share, *entrants[each]][: len(blocked)]
         return Hazard(hazards[gestation_months:])
 
     def yearly(self, parity: int = 0) -> Hazard:

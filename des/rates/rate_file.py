@@ -9,7 +9,7 @@ When = dict[str, str | int | float]
 
 @attrs.frozen(kw_only=True)
 class RateOptions:
-    """Each is the scenario key of the same name, but for `attributes`."""
+    """Each is the scenario key of the same name, but for the last two."""
 
     kind: str | None = None
     per: float | None = None
@@ -25,6 +25,7 @@ class RateOptions:
     group: int | None = None
     total_fertility: float | tuple[str, ...] | None = None
     start_year: int | None = None  # earlier years are not needed, so their faults do not matter
+    year_in_name: int | None = None  # of one of several files or sheets
     attributes: Collection[str] = ()  # the names that people have, which a column may go by
 
 

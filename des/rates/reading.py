@@ -12,7 +12,7 @@ import attrs
 
 from des.errors import InputError, suggest
 from des.files import cells
-from des.files.archive import Opened, is_zip, opened, read_up_to
+from des.files.archive import Opened, is_zip, members_beside, opened, read_up_to
 from des.files.stream import FIRST_BYTES, TextStream
 from des.files.text import within_memory
 from des.rates import plausibility
@@ -47,7 +47,7 @@ def read_rates(path: Path, event: str, options: RateOptions) -> RateFile:
         else:
             rates = _read(path, event, options)
         if options.total_fertility is not None:
-            rates = scaled_to(rates, _totals(options), str(path))
+            rates = scaled_to(rates, _totals(options), options.year, str(path))
     plausibility.doubt(rates, event, str(path))
     return attrs.evolve(rates, source=path.name)
 
@@ -125,25 +125,27 @@ def _of_years(
 def _read_each_year(pattern: Path, event: str, options: RateOptions) -> RateFile:
     pieces = str(pattern).split(EACH_YEAR)
     exact = re.escape(pieces[0]) + r"(-?\d{1,4})" + r"\1".join(map(re.escape, pieces[1:]))
-    files: dict[years.Span, Path] = {}
-    for name in glob.glob("*".join(map(glob.escape, pieces))):  # noqa: PTH207 (may be absolute)
+    wild = "*".join(map(glob.escape, pieces))
+    files: dict[years.Span, tuple[int, Path]] = {}
+    for name in [*glob.glob(wild), *map(str, members_beside(pattern))]:  # noqa: PTH207
         if match := re.fullmatch(exact, name):
-            files[int(match[1]), int(match[1])] = Path(name)
+            files[int(match[1]), int(match[1])] = int(match[1]), Path(name)
     if not files:
         raise InputError(f"{pattern}: no file has this name with a year in place of {EACH_YEAR}.")
-    found = sorted(
-        year for year, _ in years.needed(files, options.year, options.start_year, str(pattern))
-    )
-    every = sorted(year for year, _ in files)
-    step = min((b - a for a, b in pairwise(every)), default=1)
-    absent = [year for year in range(found[0], found[-1]) if year not in found]
-    if step == 1 and absent:
+    needed = years.needed(files, options.year, options.start_year, str(pattern))
+    found = sorted(year for year, _ in needed)
+    step = min((b[0] - a[0] for a, b in pairwise(sorted(files))), default=1)
+    if absent := [year for year in range(found[0], found[-1], step) if year not in found]:
         name = str(pattern).replace(EACH_YEAR, str(absent[0]))
         raise InputError(
             f"{name}: no such file. The years without one are: {years.listed(absent)}."
         )
-    each = attrs.evolve(options, year=None, start_year=None)
-    return _of_years(files, str(pattern), options, lambda path: _read(path, event, each))
+
+    def read(file: tuple[int, Path]) -> RateFile:
+        dated = attrs.evolve(options, year=None, start_year=None, year_in_name=file[0])
+        return _read(file[1], event, dated)
+
+    return _of_years(files, str(pattern), options, read)
 
 
 def _totals(options: RateOptions) -> Totals:
@@ -152,25 +154,18 @@ def _totals(options: RateOptions) -> Totals:
     if not isinstance(given, tuple):
         return {None: given or 0.0}
     plain = RateOptions(where=options.where, encoding=options.encoding, decimal=options.decimal)
-    asked = attrs.evolve(plain, year=options.year)
 
     def of_sheets(sheets: list[Sheet], found: Opened) -> Totals:
         if len(sheets) > 1:
             raise InputError(f"{found.source}: expected total fertility on one sheet alone.")
-        return read_totals(sheets[0].table(plain), asked)
+        return read_totals(sheets[0].table(plain), plain)
 
     def of_text(stream: TextStream, _: str) -> Totals:
-        return read_totals(table_in(stream, plain), asked)
+        return read_totals(table_in(stream, plain), plain)
 
-    totals: dict[int | None, float] = {}
-    absent = []
+    totals: Totals = {}
     for name in given:
-        try:
-            totals = {**_opening(Path(name).expanduser(), plain, of_text, of_sheets), **totals}
-        except years.AbsentYearError as error:
-            absent.append(error)
-    if not totals:
-        raise absent[0]
+        totals = {**_opening(Path(name).expanduser(), plain, of_text, of_sheets), **totals}
     if None in totals and len(totals) > 1:
         raise InputError(f"{given[0]}: expected years in every file of `total_fertility`.")
     return totals

@@ -17,6 +17,7 @@ _CERTAIN: Final = 50.0
 _FOREVER_MONTHS: Final = 10_000_000
 # Beyond this many failed attempts their total length is drawn at once, as a normal variable.
 _MANY_ATTEMPTS: Final = 200
+_MOST_HISTORIES: Final = 10_000
 
 
 def hazard_of(chance: float) -> float:
@@ -26,6 +27,15 @@ def hazard_of(chance: float) -> float:
 def uniform_months(months: tuple[int, int], draw: Draw) -> int:
     """A whole number in the range, both ends included."""
     return months[0] + int(draw() * (months[1] - months[0] + 1))
+
+
+def months_left(every_months: tuple[int, int], draw: Draw) -> int:
+    """Until the next of a series of such intervals, for someone who has long been going through
+    them. It may be 0."""
+    while True:
+        months = int(draw() * every_months[1])
+        if uniform_months(every_months, draw) > months:
+            return months
 
 
 def _last_up_to(rising: vec[float], value: float, first: i64) -> int:
@@ -113,14 +123,28 @@ class Attempts(Wait):
         self._averaged = Hazard([hazard_of(p / self._mean_gap) for p in chances], certain_from)
 
     def age_at_event(self, age: int, draw: Draw) -> int | None:
-        success = self.age_at_success(age + self._shortest + int(draw() * self._spread), draw)
-        limit = self._certain_from
+        return self.age_at_event_from(age, age + self._shortest + int(draw() * self._spread), draw)
+
+    def age_at_event_from(self, age: int, first_attempt: int, draw: Draw) -> int | None:
+        """As `age_at_event`, where the age at the first attempt is known."""
+        success, limit = self._age_at_success(first_attempt, draw), self._certain_from
         if limit is not None and (success is None or success > limit):
             return max(age, limit)
         return success
 
-    def age_at_success(self, age: int, draw: Draw) -> int | None:
-        """As `age_at_event`, but the first attempt is made at `age` itself."""
+    def next_attempt(self, began: int, was_attempt: bool, age: int, draw: Draw) -> int | None:
+        """Draw the age at the first attempt from `age` on, for someone who has had no success since
+        `began`. Histories are drawn until one has none, so None means that next to none does."""
+        shortest, spread = self._shortest, self._spread
+        for _ in range(_MOST_HISTORIES):
+            at = began if was_attempt else began + shortest + int(draw() * spread)
+            while at < age and draw() >= self._chances[min(at, self._open_from)]:
+                at += shortest + int(draw() * spread)
+            if at >= age:
+                return at
+        return None
+
+    def _age_at_success(self, age: int, draw: Draw) -> int | None:
         shortest, spread = self._shortest, self._spread
         while age < self._open_from:
             if draw() < self._chances[age]:

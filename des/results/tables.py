@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from des.errors import InputError
-from des.vocabulary import MISSING
+from des.vocabulary import ALTERED_WISHES, MISSING
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -51,6 +51,7 @@ _TARGETS = _schema(
     sex=_TEXT,
     **dict.fromkeys(("age", "expected", "multiplier"), _REAL),
 )
+_OF_RULES = {"targets": _TARGETS, ALTERED_WISHES: _schema("person month wanted_before")}
 STATE = _schema("store key value", store=_WORD, key=pa.int64(), value=pa.int64())
 
 
@@ -92,7 +93,7 @@ def from_rows(name: str, rows: Sequence[Mapping[str, object]]) -> pa.Table:
     keys = dict.fromkeys(key for row in rows for key in row)
     try:
         columns = {key: [row.get(key) for row in rows] for key in keys}
-        return pa.table(columns, schema=_TARGETS if name == "targets" else None)
+        return pa.table(columns, schema=_OF_RULES.get(name))
     except (pa.ArrowException, OverflowError, TypeError) as error:
         raise InputError(
             f"table {name}: a column must hold all numbers or all text: {error}"

@@ -63,7 +63,9 @@ def _check_section(
             variable: values_of(scenario, name, variable, listed) for variable in section.variables
         }
         if section.logistic:
-            sexes: list[Value | None] = ["F", "M"] if section.by_sex else ["F"]
+            sexes: list[Value | None] = (
+                ["F", "M"] if section.by_sex else ["FM"[section.reads_the_man]]
+            )
             _check_regression(Logistic(section.logistic), {**choices, "sex": sexes})
         if not section.all_cases:
             return

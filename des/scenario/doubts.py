@@ -24,6 +24,7 @@ def doubts(scenario: Scenario, overridden: list[str]) -> Iterator[str]:
     for (_, before), (year, after) in pairwise(stages):
         if before == after and year in starts:
             yield f"the [[change]] from year {year} changes nothing. Is its section switched on?"
+    yield from _of_new_tables(scenario)
     yield from _of_founders(stages[0][1])
     yield from _of_years(scenario, stages)
     yield from dict.fromkeys(idle.doubts(scenario, stages))
@@ -55,6 +56,18 @@ def _overruled(scenario: Scenario) -> list[tuple[int, str]]:
                         found.append((earlier.from_year, doubt))
         later_ones.add(earlier)
     return found[::-1]
+
+
+def _of_new_tables(scenario: Scenario) -> Iterator[str]:
+    for change in (each for each in scenario.change if each.from_year > scenario.first_year):
+        before, after = (in_force(scenario, change.from_year - back) for back in (1, 0))
+        for name, patch in change.set.items():
+            was, now = (getattr(getattr(each, name), "multiplier", 1) for each in (before, after))
+            if "kind" in patch and "multiplier" not in patch and was != now == 1:
+                yield (
+                    f"the [[change]] from year {change.from_year} gives [{name}] a new table, "
+                    f"which drops its multiplier of {was:g}. To keep that, give it again."
+                )
 
 
 def _of_founders(scenario: Scenario) -> Iterator[str]:
@@ -120,9 +133,15 @@ def _of_years(scenario: Scenario, stages: idle.Stages) -> Iterator[str]:
         if years and not timed.source and max(years) < first:
             spans.append((f"the last case of [{name}]", int(max(years)), None))
     for name, timed in in_force(scenario, last).timed_sections():
-        years = timed.lookup.bounds("year")
-        if timed.source and years and last > years[-1] + max(_gaps(years), default=1) - 1:
-            yield f"[{name}]: the latest rates, of {years[-1]:.0f}, hold to the end in {last}."
+        by_sex: dict[object, set[int]] = {}
+        for case in timed.all_cases if timed.source else ():
+            if "year" in case.when:
+                by_sex.setdefault(case.when.get("sex"), set()).add(int(case.when["year"]))
+        ends = {max(each) for each in by_sex.values() if last >= max(each) + _longest_gap(each)}
+        if ends:
+            latest = " and ".join(map(str, sorted(ends)))
+            whose = " for one sex" * (len({max(each) for each in by_sex.values()}) > len(ends))
+            yield f"[{name}]: the latest rates{whose}, of {latest}, hold to the end in {last}."
     for what, start, end in dict.fromkeys(spans):
         if start > last or (end is not None and end < first):
             yield f"{what} never applies. {hint}"
@@ -130,8 +149,8 @@ def _of_years(scenario: Scenario, stages: idle.Stages) -> Iterator[str]:
             yield f"{what} holds from the start, as {start} is read as a calendar year. {hint}"
 
 
-def _gaps(years: list[float]) -> list[float]:
-    return [later - earlier for earlier, later in pairwise(years)]
+def _longest_gap(years: set[int]) -> int:
+    return max((later - earlier for earlier, later in pairwise(sorted(years))), default=1)
 
 
 def _of_rules(scenario: Scenario) -> Iterator[str]:

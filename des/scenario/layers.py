@@ -1,16 +1,18 @@
 """Laying one set of settings over another, for `extends` and for overrides."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import PurePath
 from typing import Any
 
 from des.errors import InputError
+from des.rates.shape.names import is_place
 from des.scenario.models import PARAMETERS
 from des.scenario.rate_files import INHERITED_AMONG, OPTIONS
 
 _NUMBERS = ("value", "men", "women", "cases", "logistic", "rule")
 _ORIGINS = ("source", "model", "file", INHERITED_AMONG, *PARAMETERS, *OPTIONS)
 _TABLE = ("ages", "every_months", "multiplier", "duration_from", *_ORIGINS, *_NUMBERS)
+_OF_SOCSIM_FILES = ("drop_impossible_unions", "emigrant_group")
 _WITHOUT_MEN = ("pregnancy", "break_up", "marry", "separation", "divorce")
 # A new key, and the inherited keys that would otherwise contradict or overrule it.
 _DISPLACES = {
@@ -41,6 +43,7 @@ class Layers:
         self._origins: dict[str, str] = {}
         self._latest = ""
         self.doubts: list[str] = []
+        self.own_files: list[str] = []  # the origins that are not built in
 
     def lay(self, layer: Mapping[str, Any], origin: str) -> None:
         self._latest = origin
@@ -60,6 +63,10 @@ class Layers:
                 if key not in self.settings[name]:
                     self._origins.pop(f"{name}.{key}", None)
             self._origins.update({f"{name}.{key}": origin for key in value})
+
+    def keys_from(self, origins: Collection[str]) -> list[str]:
+        """The dotted keys that these origins set, and that no later one did."""
+        return [key for key, origin in self._origins.items() if "." in key and origin in origins]
 
     def origin(self, key: str) -> str:
         """The file that set `key`, or else the last to touch its section."""
@@ -96,7 +103,12 @@ def merged(section: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> dict
     for key in ("where", "columns", "sheet", "column"):
         # So that one key of such a table can be set or varied alone.
         if all(isinstance(each.get(key), Mapping) for each in (kept, new)):
-            new = {**new, key: {**kept[key], **new[key]}}
+            is_moved = key == "where" and any(map(is_place, new[key]))
+            left = {k: each for k, each in kept[key].items() if not (is_moved and is_place(k))}
+            new = {**new, key: {**left, **new[key]}}
+    if section == "founders" and not str(new.get("population", "")).lower().endswith(".opop"):
+        for key in _OF_SOCSIM_FILES if new.keys() & {"men", "women", "population"} else ():
+            kept.pop(key, None)
     return {**kept, **new}
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from des.errors import InputError, InputWarning, suggest
 from des.files.shipped import CONFIG
-from des.scenario import contagion_checks, coverage, files
+from des.scenario import contagion_checks, coverage, files, reach
 from des.scenario.doubts import doubts
 from des.scenario.layers import Layers, nested
 from des.scenario.resolving import resolved
@@ -55,7 +55,9 @@ def load(
             check(scenario)
     except SettingError as error:
         raise InputError(f"{layers.origin(error.key)}: {error.key}: {error.problem}") from None
-    for doubt in chain(layers.doubts, doubts(scenario, list(overrides or ()))):
+    own = layers.keys_from([*layers.own_files, overrides_origin])
+    unused = reach.doubts(scenario, own)
+    for doubt in chain(layers.doubts, doubts(scenario, list(overrides or ())), unused):
         warnings.warn(doubt, InputWarning, stacklevel=3)
     return scenario
 
@@ -136,6 +138,7 @@ def _lay_file(layers: Layers, path: Path, extended_by: list[Path]) -> None:
             raise InputError(f"{path}: extends: found {shown(base)}, expected a name or a file.")
         _lay_file(layers, _find(base, path.parent, f"{path}: extends: "), line)
     origin = f"scenario {path.stem}" if path.parent == CONFIG else str(path)
+    layers.own_files += [origin] * (path.parent != CONFIG)
     layers.lay(
         {"name": path.stem, "description": "", **files.anchored(settings, path.parent)}, origin
     )

@@ -81,7 +81,7 @@ def with_rates(
         rates = _read(section, options, context)
     except InputError as error:
         raise SettingError(str(error), "file") from None
-    cases = _of_sexes(section, rates, by_sex)
+    cases = _of_sexes(section, rates, by_sex, rest.get("whose") == "man")
     cases = _from_start(section, cases, context.start_year, holds_first_year)
     settings: dict[str, Any] = {
         "kind": rates.kind,
@@ -125,12 +125,15 @@ def _read(section: str, options: dict[str, Any], context: Context) -> RateFile:
     return combined(parts, " and ".join(dict.fromkeys(part.source for part in parts)))
 
 
-def _of_sexes(section: str, rates: RateFile, by_sex: bool) -> list[Case]:
+def _of_sexes(section: str, rates: RateFile, by_sex: bool, is_his: bool) -> list[Case]:
     cases = list(rates.cases)
     if not by_sex:
-        cases = [case.without("sex") for case in cases if case.when.get("sex") != "M"]
+        cases = [case.without("sex") for case in cases if case.when.get("sex") != "MF"[is_his]]
     if not cases:
-        raise SettingError(f"[{section}] goes by the woman's age, but this is for men.", "file")
+        ours, theirs = ("man", "women") if is_his else ("woman", "men")
+        raise SettingError(
+            f"[{section}] goes by the {ours}'s age, but this is for {theirs}.", "file"
+        )
     sexes = {case.when.get("sex") for case in cases}
     if len(sexes) == 1 and None not in sexes:
         whom = "men" if "M" in sexes else "women"

@@ -1,10 +1,12 @@
 """Putting numbers in place of the models and files that settings name."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any, get_args
 
 import attrs
 
+from des.errors import InputWarning
 from des.files.people import Population
 from des.scenario import files, models, periods, rate_files
 from des.scenario import values as v
@@ -20,6 +22,8 @@ _TIMED: dict[str, type[Timed]] = {
     for kind in get_args(get_args(field.type)[0])
     if isinstance(kind, type) and issubclass(kind, Timed)
 }
+_Years = tuple[int, int]
+_SOURCES = {"file", "model"}
 _READ_WITH = [key for key in (*models.PARAMETERS, *rate_files.OPTIONS) if key != "kind"]
 
 
@@ -39,7 +43,7 @@ def resolved(settings: Mapping[str, Any]) -> dict[str, Any]:
         name: people.get(name) or _section(name, given, context) for name, given in settings.items()
     }
     if settings.get("change"):
-        done["change"] = [_change(entry, settings, context) for entry in changes]
+        done["change"] = list(map(_Changes(settings, done, context).resolved, changes))
     return done
 
 
@@ -76,35 +80,78 @@ def _section(name: str, given: Any, context: Context) -> Any:
     return given
 
 
-def _change(entry: Any, settings: Mapping[str, Any], context: Context) -> Any:
+class _Changes:
     """Users write a change's keys beside its years. A saved scenario has them under `set`."""
-    if not isinstance(entry, Mapping) or "set" in entry:
-        return entry
-    years = {key: entry[key] for key in ("from_year", "to_year") if key in entry}
-    patches = {}
-    for name, patch in entry.items():
-        if name in years:
-            continue
+
+    def __init__(self, given: Mapping[str, Any], done: Mapping[str, Any], context: Context) -> None:
+        self._given, self._done, self._context = given, done, context
+        # For each section, the changes so far that said what to read, and the kind that it gave.
+        self._readings: dict[str, list[tuple[_Years, dict[str, Any], Any]]] = {}
+
+    def resolved(self, entry: Any) -> Any:
+        if not isinstance(entry, Mapping) or "set" in entry:
+            return entry
+        years = {key: entry[key] for key in ("from_year", "to_year") if key in entry}
         try:
-            periods.check_changeable(name, patch)
-            base = settings.get(name)
-            if isinstance(base, Mapping) and _depends_on(base, patch):
-                patch = merged(name, base, patch)
-            needed = [key for key in patch if key in _READ_WITH]
-            if needed and name in _TIMED and "model" not in patch and "file" not in patch:
-                problem = "give the file or model again too, as the scenario keeps only numbers."
-                raise SettingError(problem, f"{name}.{needed[0]}")
-            if name == "pregnancy" and "file" in patch and patch.get("enabled") is not False:
-                base = base if isinstance(base, Mapping) else {}
-                inherited = base.get("among"), "file" in base and "among" in base
-                patch = {INHERITED_AMONG: inherited, **patch}
-            patches[name] = _section(name, patch, context.from_year(years.get("from_year")))
+            span = (
+                v.year(years.get("from_year", 0)),
+                v.year(years.get("to_year", v.FURTHEST_YEAR)),
+            )
+        except SettingError:
+            return {**years, "set": {}}  # for the schema to name the fault
+        try:
+            patches = {
+                k: self._patch(k, patch, span) for k, patch in entry.items() if k not in years
+            }
         except SettingError as error:
             raise error.within("change") from None
-    return {**years, "set": patches}
+        return {**years, "set": patches}
+
+    def _patch(self, name: str, patch: Any, span: _Years) -> Any:
+        periods.check_changeable(name, patch)
+        base = self._given.get(name)
+        base = base if isinstance(base, Mapping) else {}
+        kind = None
+        rereads = not patch.keys() & _SOURCES and any(key in patch for key in _READ_WITH)
+        if base.get("enabled") is False:
+            patch = merged(name, base, patch)
+        if rereads and name in _TIMED:
+            source, kind = self._source(name, span)
+            patch = merged(name, source, patch)
+            if not patch.keys() & _SOURCES:
+                problem = "give the file or model again too, as the scenario keeps only numbers."
+                key = next(key for key in patch if key in _READ_WITH)
+                raise SettingError(problem, f"{name}.{key}")
+        elif rereads:
+            patch = merged(name, base, patch)
+        if name == "pregnancy" and "file" in patch and patch.get("enabled") is not False:
+            inherited = base.get("among"), "file" in base and "among" in base
+            patch = {INHERITED_AMONG: inherited, **patch}
+        done = _section(name, patch, self._context.from_year(span[0]))
+        if name in _TIMED and patch.keys() & _SOURCES:
+            self._readings.setdefault(name, []).append((span, _source_of(patch), done.get("kind")))
+        if kind is not None and done.get("kind") == kind and base.get("enabled") is not False:
+            # With its kind it would be a new table, and drop the multiplier that is in force.
+            done = {key: value for key, value in done.items() if key != "kind"}
+        return done
+
+    def _source(self, name: str, span: _Years) -> tuple[dict[str, Any], Any]:
+        """The file or model in force when a change begins, with the keys for reading it."""
+        for (first, last), source, kind in reversed(self._readings.get(name, ())):
+            if first <= span[0] <= last:
+                if last < span[1]:
+                    doubt = (
+                        f"the [[change]] from year {span[0]} reads [{name}] as the one from year "
+                        f"{first} does, and goes on doing so after that one ends in {last}."
+                    )
+                    warnings.warn(doubt, InputWarning, stacklevel=2)
+                return source, kind
+        base, done = (each.get(name) for each in (self._given, self._done))
+        if not isinstance(base, Mapping) or not isinstance(done, Mapping):
+            return {}, None
+        return _source_of(base), done.get("kind")
 
 
-def _depends_on(base: Mapping[str, Any], patch: Mapping[str, Any]) -> bool:
-    """Whether the patch needs something of the section that a loaded scenario no longer has."""
-    rereads = "model" not in patch and "file" not in patch and any(k in patch for k in _READ_WITH)
-    return rereads or base.get("enabled") is False
+def _source_of(section: Mapping[str, Any]) -> dict[str, Any]:
+    keys = (*_SOURCES, *_READ_WITH, "kind", "among", "whose", "max_age")
+    return {key: section[key] for key in keys if key in section}

@@ -21,7 +21,7 @@ from des.scenario.sections import (
     Pair,
 )
 from des.scenario.structure import entries, section, unstructure
-from des.scenario.timed import BreakUp, ByWomansAge, Death, LeaveHome, Pregnancy, Separation, Timed
+from des.scenario.timed import BreakUp, Death, LeaveHome, OfCouples, Pregnancy, Separation, Timed
 from des.scenario.values import SettingError
 
 # What the engine knows of everyone, and so cannot be an attribute's name.
@@ -67,10 +67,10 @@ class Scenario:
     want_partner: Annotated[Timed | None, section(Timed)] = None
     cohabit: Annotated[Timed | None, section(Timed)] = None
     pair: Annotated[Pair | None, section(Pair)] = None
-    marry: Annotated[ByWomansAge | None, section(ByWomansAge)] = None
+    marry: Annotated[OfCouples | None, section(OfCouples)] = None
     break_up: Annotated[BreakUp | None, section(BreakUp)] = None
     separation: Annotated[Separation | None, section(Separation)] = None
-    divorce: Annotated[ByWomansAge | None, section(ByWomansAge)] = None
+    divorce: Annotated[OfCouples | None, section(OfCouples)] = None
     alone: Annotated[Alone | None, section(Alone)] = None
     children_wanted: Annotated[ChildrenWanted | None, section(ChildrenWanted)] = None
     pregnancy: Annotated[Pregnancy | None, section(Pregnancy)] = None

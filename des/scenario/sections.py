@@ -30,6 +30,8 @@ KIN_TIES = {
     "cousin_once_removed": (2, 3),
     "second_cousin": (3, 3),
 }
+# Ties through a union, past or present. des/world/kinship.py defines them.
+AFFINAL_TIES = ("step_parent", "step_sibling", "parent_in_law", "sibling_in_law")
 
 
 def _population(value: Any) -> Population:
@@ -118,7 +120,9 @@ class Pair:
     every_months: Annotated[Months, interval] = (1, 1)
     gap_years: Annotated[tuple[float, ...], v.bounds] = (0,)
     chance: Annotated[Numbers, v.one_or_list_of(v.probability)] = 1
-    barred: Annotated[tuple[str, ...], v.list_of(v.one_of(KIN_TIES), may_be_empty=True)] = (
+    barred: Annotated[
+        tuple[str, ...], v.list_of(v.one_of([*KIN_TIES, *AFFINAL_TIES]), may_be_empty=True)
+    ] = (
         "parent",
         "grandparent",
         "sibling",

@@ -87,7 +87,9 @@ class Timed:
             try:
                 self._check_numbers("cases", case.ages or self.ages, case.value)
             except SettingError as error:
-                raise SettingError(f"{describe(case.when)}: {error.problem}", "cases") from None
+                raise SettingError(
+                    ": ".join(filter(None, [describe(case.when), error.problem])), "cases"
+                ) from None
         whens = Counter(describe(dict(sorted(case.when.items()))) for case in self.cases or ())
         for when, times in whens.items():
             if times > 1:
@@ -115,6 +117,11 @@ class Timed:
         """What the chance depends on, apart from age, sex and year."""
         named = Logistic(self.logistic).variables if self.logistic else self.lookup.variables
         return tuple(name for name in named if name not in ("age", "sex", "year"))
+
+    @property
+    def reads_the_man(self) -> bool:
+        """For a couple's table."""
+        return False
 
     @property
     def changes_every_year(self) -> bool:
@@ -153,6 +160,10 @@ class Timed:
             and (self.to_year is None or year <= self.to_year)
             and (self.only_years is None or year in self.only_years)
         )
+
+    def by_chance_in(self, year: int) -> "Timed":
+        """In a year with a target, nothing happens by chance."""
+        return attrs.evolve(self, multiplier=0) if yearly.of_year(self.targets, year) else self
 
     def turning_years(self) -> list[int]:
         """The years that begin with other chances than the year before."""
@@ -193,7 +204,7 @@ class Timed:
         if not self.by_sex:
             if "men" in given or any(case.when.get("sex") == "M" for case in self.cases or ()):
                 key = "men" if "men" in given else "cases"
-                raise SettingError("this chance goes by the woman's age alone. Give value.", key)
+                raise SettingError("this goes by one partner's age alone. Give value.", key)
         elif given in (["men"], ["women"]):
             missing = "men" if self.men is None else "women"
             raise SettingError("this key is missing. Give both sexes, or value for all.", missing)
@@ -218,8 +229,8 @@ class Timed:
             if len(self.ages) > 2:
                 expected = "[first age] or [first age, age limit], for a regression or a rule"
                 raise v.unexpected(self.ages, expected, "ages")
-        elif attempts and (self.multipliers or {"year", "duration"} & set(self.lookup.variables)):
-            problem = "attempts would start afresh each time the year or duration changed the table"
+        elif attempts and "duration" in self.lookup.variables:
+            problem = "a table of attempts cannot go by duration"
             raise SettingError(f'{problem}. Use "per_month" or "per_year".', "kind")
 
     def _check_numbers(self, key: str, ages: tuple[float, ...], given: Numbers) -> None:
@@ -261,12 +272,22 @@ class ByWomansAge(Timed):
 
 
 @attrs.frozen(kw_only=True)
-class BreakUp(ByWomansAge):
+class OfCouples(ByWomansAge):
+    # Whose age and attributes the table reads. None is "woman", and is left out of a run's record.
+    whose: Annotated[str | None, v.one_of(["woman", "man"])] = None
+
+    @property
+    def reads_the_man(self) -> bool:
+        return self.whose == "man"
+
+
+@attrs.frozen(kw_only=True)
+class BreakUp(OfCouples):
     among: Annotated[str, v.one_of(["all", "cohabiting"])] = "all"
 
 
 @attrs.frozen(kw_only=True)
-class Separation(ByWomansAge):
+class Separation(OfCouples):
     # None is "union", and is left out of a run's record.
     duration_from: Annotated[str | None, v.one_of(["union", "wedding"])] = None
 
@@ -282,9 +303,23 @@ class Pregnancy(ByWomansAge):
         """From a delivery to the next chance of conceiving."""
         return self.after_delivery_months or self.every_months or (1, 1)
 
+    @property
+    def top_parity(self) -> int:
+        return int(max(self.lookup.bounds("parity"), default=0))
+
+    @cached_property
+    def last_age_months(self) -> int:
+        """From this age on, every case is zero."""
+        last = 0.0
+        for case in self.all_cases:
+            ages = case.ages or self.ages
+            bands = zip(by_band(ages, case.value), (*ages[1:], v.OLDEST_AGE), strict=True)
+            last = max([last, *(end for value, end in bands if value)])
+        return to_months(last)
+
     def tables_by_parity(self, profile: Profile) -> list[RateTable]:
-        top = int(max(self.lookup.bounds("parity"), default=0))
-        return [self.table_for({**profile, "parity": parity}) for parity in range(top + 1)]
+        parities = range(self.top_parity + 1)
+        return [self.table_for({**profile, "parity": parity}) for parity in parities]
 
 
 @attrs.frozen(kw_only=True)

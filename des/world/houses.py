@@ -111,6 +111,14 @@ class Stock:
         self.free.add(house.id)
         return house
 
+    def set_capacity(self, capacity: int) -> None:
+        """Of every house that stands."""
+        self.overcrowded = 0
+        for house in self.houses.values():
+            if house.ruined is None:
+                house.capacity = capacity
+                self.overcrowded += len(house.residents) > capacity
+
     def ruin(self, house: House, month: int) -> None:
         for title in list(house.titles):
             self.revoke(title, month)

@@ -1,4 +1,4 @@
-"""Blood relationships. Links pass through the dead, and through either parent."""
+"""Relationships by blood and by union. Links pass through the dead, and through either parent."""
 
 from collections.abc import Iterable, Iterator
 
@@ -64,6 +64,23 @@ def degree(one: Person, other: Person) -> int:
         if ancestor.id in steps_up
     )
     return min(through, default=FURTHEST_DEGREE + 1)
+
+
+def partners(person: Person) -> list[Person]:
+    """Past and present, married or not."""
+    return [union.other(person) for union in person.unions]
+
+
+def is_affine(tie: str, one: Person, other: Person) -> bool:
+    """Whether `one` is that to `other`. A step-parent is any partner of a parent but the other."""
+    if tie == "step_parent":
+        return one not in parents(other) and any(one in partners(p) for p in parents(other))
+    if tie == "step_sibling":
+        is_linked = any(is_affine("step_parent", parent, other) for parent in parents(one))
+        return is_linked and one not in siblings(other)
+    if tie == "parent_in_law":
+        return any(one in parents(partner) for partner in partners(other))
+    return any(one in siblings(partner) for partner in partners(other))
 
 
 class Bar:

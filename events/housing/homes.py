@@ -37,6 +37,8 @@ class Homes:
         self.families = Families(engine.clock, self.stock, to_months(settings.adult_age))
         # Heads of families with no house at all, longest waiting first, with the reason's seq.
         self.waiting = engine.clock.store("waiting for a house")
+        # Likewise the couples who needed a house, and stayed with kin for want of one.
+        self.sheltering = engine.clock.store("sheltering")
         self._trace = engine.trace
         self._draw = engine.streams.uniform("free house")
 
@@ -51,6 +53,7 @@ class Homes:
             if origin != house.id:
                 self.stock.move_in(person, house, self.clock.now)
                 self.waiting.pop(person.id, None)
+                self.sheltering.pop(person.id, None)
                 self._trace.record("move", person.id, 0, house.id, cause, rule, origin)
 
     def build(
@@ -152,7 +155,8 @@ class Homes:
                 return True
         return self.set_up_house(adults, family, cause, rule)
 
-    def found_no_house(self, head: Person, cause: int, rule: str) -> None:
+    def found_no_house(self, head: Person, cause: int, rule: str) -> int:
         seq = self._trace.record("crowded", head.id, 0, head.house, cause, rule)
         if not head.house:
             self.waiting.setdefault(head.id, seq)
+        return seq

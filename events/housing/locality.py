@@ -146,6 +146,8 @@ class Locality:
         rule, self._promised = self._promised or self._choose_rule(), None
         if union.end is not None:
             return
+        for partner in (union.wife, union.husband):
+            homes.sheltering.pop(partner.id, None)
         couple = Couple(homes, union.wife, union.husband)
         choice = self._apply(rule, couple)
         if isinstance(choice, House):
@@ -154,4 +156,6 @@ class Locality:
             shelter = couple.home_of(choice[0]) or couple.home_of(choice[1])
             if shelter is not None:
                 homes.move(couple.family, shelter, pair.seq, rule)
-            homes.found_no_house(choice[0], pair.seq, rule)
+            seq = homes.found_no_house(choice[0], pair.seq, rule)
+            if shelter is not None:
+                homes.sheltering[choice[0].id] = seq

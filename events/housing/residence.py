@@ -17,9 +17,7 @@ class Residence:
         self._trace = engine.trace
         self._homes = homes
         self._majorities = engine.calendar("come_of_age", "ageing", self._come_of_age)
-        Routine(
-            engine.clock, "unhoused", "housing", self._house_waiting, lambda: bool(homes.waiting)
-        )
+        Routine(engine.clock, "unhoused", "housing", self._house_waiting, self._is_anyone_waiting)
         engine.on_entry(self._welcome)
         engine.trace.subscribe("birth", self._join_mother)
         engine.on_change(("houses",), self._rebook)
@@ -91,12 +89,23 @@ class Residence:
             if survivor.alive and not survivor.house:
                 self._homes.waiting.setdefault(survivor.id, reason)
 
+    def _is_anyone_waiting(self) -> bool:
+        return bool(self._homes.waiting or self._homes.sheltering)
+
     def _house_waiting(self) -> None:
+        """Those with no roof at all come first."""
         homes = self._homes
         while homes.waiting and homes.can_provide:
             head, cause = next(iter(homes.waiting.items()))
             del homes.waiting[head]
             self._seek_house(self._people[head], cause)
+        while homes.sheltering and homes.can_provide:
+            head, cause = next(iter(homes.sheltering.items()))
+            del homes.sheltering[head]
+            person = self._people[head]
+            if person.partner is not None and not homes.lives_in_own_house(person):
+                family = homes.families.unit(person)
+                homes.set_up_house([person, person.partner], family, cause, "sheltering")
 
     def _claim_if_ownerless(self, event: Event) -> None:
         """A house of orphans has no owner until one of them grows up or an adult moves in."""

@@ -25,6 +25,7 @@ class Vacancy:
         self._ruins = Calendar(engine.clock, "ruin", "housing", self._ruin)
         # empty house -> the seq of the row that says so
         self.emptied_by = engine.clock.store("emptied by")
+        self._too_many = engine.clock.store("houses to pull down")  # their number, under 0
         self._founders = engine.plan.founders.count
         engine.after_founding.append(self._build_stock)
         engine.add_houses = self._add_houses
@@ -46,14 +47,28 @@ class Vacancy:
     def _after_new_settings(self, before: Scenario) -> None:
         old, new = before.houses, self._homes.settings
         assert old is not None  # houses cannot be switched on during a run
-        if old.ruin_after_years != new.ruin_after_years:
+        if old.capacity != new.capacity:
+            self._stock.set_capacity(new.capacity)
+        if old.lapse_after_years != new.lapse_after_years:
+            step = self._homes.clock.step_months
+            was, now = (-(-to_months(each.lapse_after_years) // step) * step for each in (old, new))
+            for title, month in self._lapses.pending.to_dict().items():
+                self._lapses.book(title, month + now - was)
+        more = new.stock_for(self._founders) - old.stock_for(self._founders)
+        if more:
+            self._resize_stock(more)
+        if more or old.ruin_after_years != new.ruin_after_years:
             for house in self.emptied_by:
                 self._book_ruin(self._stock.houses[house])
-        if old.lapse_after_years != new.lapse_after_years:
-            later_by = self._lapse_months - to_months(old.lapse_after_years)
-            for title, month in self._lapses.pending.to_dict().items():
-                self._lapses.book(title, month + later_by)
-        self._add_houses(new.stock_for(self._founders) - old.stock_for(self._founders))
+
+    def _resize_stock(self, more: int) -> None:
+        """A smaller stock loses its free houses first, and then others as they fall empty."""
+        more -= self._too_many.pop(0, 0)
+        self._add_houses(more)
+        if more < 0:
+            self._too_many[0] = -more
+            for house in list(self._stock.free)[more:]:
+                self._ruins.force(house)
 
     def _after_move(self, move: Event) -> None:
         if self._stock.houses[move.house].residents:
@@ -73,17 +88,27 @@ class Vacancy:
         self._book_ruin(house)
 
     def _book_ruin(self, house: House) -> None:
-        if self._ruin_months is None or house.empty_since is None:
+        if self._too_many and house.empty_since is not None:
+            self._ruins.book(house.id, self._homes.clock.now)
+        elif self._ruin_months is None or house.empty_since is None:
             self._ruins.cancel(house.id)
         else:
             self._ruins.book(house.id, house.empty_since + self._ruin_months)
 
     def _ruin(self, subject: int) -> None:
-        house = self._stock.houses[subject]
+        house, now = self._stock.houses[subject], self._homes.clock.now
+        reason = "stock" if self._too_many else ""
+        if reason:
+            self._too_many[0] -= 1
+            if not self._too_many[0]:
+                self._too_many.clear()
+        elif self._ruin_months is None or (house.empty_since or 0) + self._ruin_months > now:
+            self._book_ruin(house)  # enough others have been pulled down
+            return
         for title in house.titles:
             self._lapses.cancel(title.id)
-        self._stock.ruin(house, self._homes.clock.now)
-        self._trace.record("ruin", 0, 0, subject, self.emptied_by.pop(subject))
+        self._stock.ruin(house, now)
+        self._trace.record("ruin", 0, 0, subject, self.emptied_by.pop(subject), reason)
 
     def _watch_titles(self, event: Event) -> None:
         owner = self._people[event.person]

@@ -11,14 +11,20 @@ from des.rates.rate_file import Case, RateOptions, whom
 from des.rates.shape.names import describe, measure_in
 from des.rates.shape.series import Shape
 
+_OF_UNIONS = re.compile(r"marital|marri|wedlock|wives|union|couple|legitim|partner|asmfr")
 _MARITAL = re.compile(
-    r"(?<![a-z])(?<!non_)(?<!extra_)(?<!pre_)(?<!never_)(?<!ever_)"
-    r"(marital(?!_stat)|married|legitimate|wives|asmfr|in_wedlock)(?![a-z])"
+    r"marital_(age_specific_)?(fertility|asfr|birth|rate)|asmfr|married_women|wives|legitimate"
+    r"|(within|inside|in)_(marriage|wedlock|a_union|union)|of_(married_)?couples|^marital$"
 )
-_NOT_ONLY_MARITAL = re.compile(r"unmarried|non_?marital|illegitimate|all_women|all_marital")
-_ONLY_SOME = re.compile(r"unmarried|(non|extra)_?marital|illegitimate|n?ever_married")
+# Any of these may turn such words round, or widen them.
+_QUALIFIED = re.compile(
+    r"(?<![a-z])(un_?married|non|nonmarital|not|extra\w*|pre|premarital|single|illegitimate|out"
+    r"|outside|n?ever|all|any|status(es)?)(?![a-z])"
+)
+_ALL_WOMEN = re.compile(r"all_women|(all|any)_marital|regardless_of_marital")
 _SHARES = re.compile(r"(?<![a-z])(percent(age)?s?|proportions?|shares?|distribution)(?![a-z])")
-_ROUNDING = 0.006
+# Shares rounded to whole percents can miss their total by this much.
+_ROUNDING = 0.025
 
 
 def among(shape: Shape, name: str, schedules: list[Schedule], measure: str) -> str | None:
@@ -30,13 +36,13 @@ def among(shape: Shape, name: str, schedules: list[Schedule], measure: str) -> s
     table, label = shape.table, schedules[0].cells.label
     constant = [table.columns[at][0] for at in shape.layout.others]
     for text in map(cells.name_of, (label, table.title, " ".join(constant), name)):
-        if _MARITAL.search(text):
-            return None if _NOT_ONLY_MARITAL.search(text) else "partnered"
-        if "all_women" in text:
+        if _MARITAL.search(text) and not _QUALIFIED.search(text):
+            return "partnered"
+        if _ALL_WOMEN.search(text) and not _MARITAL.search(text):
             return "all"
-        if _ONLY_SOME.search(text):
+        if _OF_UNIONS.search(text.replace("european_union", "").replace("reunion", "")):
             return None
-    if _MARITAL.search(cells.name_of(table.notes)):
+    if _OF_UNIONS.search(cells.name_of(table.notes)):
         return None
     is_known = measure in ("asfr", "share") or shape.layout.publisher.births_per is not None
     return "all" if is_known or measure_in(table.notes) == "asfr" else None
@@ -54,18 +60,25 @@ def are_shares(
             worst = max(sums, key=lambda each: abs(each / 100 - 1))
             warn(f"{source}: the shares add up to {worst:.4g}. They are scaled to make a whole.")
         return True
-    if total is None or min(len(one.values) for one in schedules) < 3:
+    is_probability = options.kind not in (None, "rate")
+    if (
+        total is None
+        or min(len(one.values) for one in schedules) < 3
+        or (total == 1 and is_probability)
+    ):
         return False
+    own = schedules[0].cells
     is_said = _SHARES.search(cells.name_of(f"{label} {shape.table.title}")) is not None
-    is_said |= numbers.has_percents(schedules[0].cells)
-    is_often = len({tuple(one.values) for one in schedules}) > 2
+    is_said |= numbers.has_percents(own) or own.said.per == 100
+    is_exact = all(abs(each / total - 1) < _ROUNDING / 4 for each in sums)
+    is_often = is_exact and len({tuple(one.values) for one in schedules}) > 2
     # Rates per woman, or per hundred, add up to this if total fertility is 5 and the bands 5 wide.
-    may_be_rates = total == 1 or options.per == 100
+    may_be_rates = total == 1 or options.per == 100 or (options.per and own.said.measure == "asfr")
     if is_said or is_often or not may_be_rates or options.total_fertility is not None:
         return True
-    if measure != "asfr":
+    if total == 100 or (is_exact and measure != "asfr"):
         warn(
-            f"{source}: the numbers add up to {total}. They are taken for rates. If they are "
+            f"{source}: the numbers add up to {sums[0]:.3g}. They are taken for rates. If they are "
             "shares of total fertility, give `total_fertility`."
         )
     return False

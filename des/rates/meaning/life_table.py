@@ -18,6 +18,8 @@ _NOBODY_YEARS = 95
 _VERY_OLD_YEARS = 100
 # Under this probability of dying, rounding in Lx hides when in the band the deaths fall.
 _LEAST_CHANCE = 0.003
+# A table whose rates rise less than this in 25 years is a model, with no curve to follow.
+_LEAST_AGEING = 1.2
 
 
 def is_full_grid(schedule: Schedule) -> bool:
@@ -32,16 +34,18 @@ class Notes:
 
     extrapolated: tuple[float, float] | None = None
     filled: bool = False
+    all_die_at: float | None = None
     annuity: bool = False
     odd_closing: tuple[float, float, float] | None = None  # age, the file's years, the curve's
 
 
 class LifeTable:
-    """`values` are rates if `is_rate`, and otherwise the probability of dying in each band."""
+    """`values` are rates if that is the `kind`, or else the probability of dying in each band."""
 
     def __init__(
-        self, numbers: Numbers, schedule: Schedule, values: list[float | None], is_rate: bool
+        self, numbers: Numbers, schedule: Schedule, values: list[float | None], kind: str
     ) -> None:
+        is_rate, self._is_yearly = kind == "rate", kind == "per_year"
         self._numbers, self._schedule, self._is_rate = numbers, schedule, is_rate
         self._is_full = is_full_grid(schedule)
         self.notes = Notes()
@@ -50,6 +54,8 @@ class LifeTable:
         widths.append(schedule.end - starts[-1] if schedule.end else (widths or [1])[-1])
         certain = (at for at, value in enumerate(values) if not is_rate and (value or 0) >= 1)
         count = next(certain, len(values) - 1) + 1
+        if starts[count - 1] < _NOBODY_YEARS and any(0 < (q or 0) < 1 for q in values[count:]):
+            raise self._error(count - 1, "everyone dies at this age, but the table goes on.")
         while count > 1 and not values[count - 1] and starts[count - 1] >= OLD_AGE_YEARS:
             count -= 1
         self._is_whole = count == len(values)
@@ -98,6 +104,10 @@ class LifeTable:
         if not self._is_full:
             return None
         rates = [self._rate(at) for at in range(bands)]
+        known = [(start, rate) for start, rate in zip(self._starts, rates, strict=False) if rate]
+        earlier = [rate for start, rate in known if 20 <= start <= known[-1][0] - 25]
+        if earlier and max(rate for _, rate in known[-5:]) < _LEAST_AGEING * earlier[-1]:
+            return None
         return old_age.fitted(self._starts[:bands], self._widths[:bands], rates)
 
     def _is_open(self) -> bool:
@@ -110,10 +120,18 @@ class LifeTable:
         stated = self._stated_years(age)
         is_marked_open = self._is_whole and self._schedule.last.form == "open"
         if not self._is_rate and value >= 1:
-            own = (
-                stated or self._inverse_rate(age) or self._numbers.beside(self._schedule, "ax", age)
-            )
-            return last, own or (None if self._is_open() else width / 2)
+            lived = self._numbers.beside(self._schedule, "ax", age)
+            is_filler = lived in (0.5, width / 2) and age < _VERY_OLD_YEARS + 5
+            own = stated or self._inverse_rate(age) or (None if is_filler else lived)
+            # Survivors who run out, or the very old, may well all die within the band.
+            ends_here = curve is None or not self._is_whole or age >= _VERY_OLD_YEARS + 5
+            self.notes.all_die_at = age if own is None and curve is None else None
+            return last, own or (width / 2 if ends_here else None)
+        if len(self._starts) + 1 == len(self._schedule.starts) and self._schedule.end is None:
+            # Only the open age lacks a number, and the columns beside it may have theirs.
+            beyond = self._stated_years(age + width) or self._inverse_rate(age + width)
+            if beyond:
+                return last + 1, beyond
         chance = -math.expm1(-value * width) if self._is_rate else value
         rate = value if self._is_rate else hazard_of(value) / width
         if stated and not is_marked_open and chance < 1 and rate:
@@ -131,7 +149,7 @@ class LifeTable:
             # A label such as 85 may mean 85 and over, or one more band. Its rate shows which.
             if rate**2 > curve.rate(age + width / 2) / curve.years_left(age):
                 return last, 1 / rate
-        if curve is None or (is_marked_open and width == 1):
+        if curve is None or (is_marked_open and (width == 1 or self._is_yearly)):
             return last, 1 / rate
         return last + 1, None
 
@@ -146,13 +164,10 @@ class LifeTable:
         lived, alive = beside(schedule, "Lx", age), beside(schedule, "lx", age)
         rate = beside(schedule, "mx", age)
         if rate:
-            stated = schedule.series.measures["mx"].said.per
-            # A rate on the scale of its qx, where that is per thousand.
-            raw = self._numbers.at(
-                schedule.cells.column, schedule.cells.rows[len(self._starts) - 1]
-            )
-            is_qx = schedule.cells.said.measure == "qx" and rate > 6
-            return (stated or (raw if is_qx and raw else 1)) / rate
+            # The column may be per thousand where its neighbours are not.
+            at = max(len(self._starts) - 2, 0)
+            theirs, ours = beside(schedule, "mx", self._starts[at]), self._rate(at)
+            return float(10 ** round(math.log10(theirs / ours)) if theirs and ours else 1) / rate
         return lived / alive if lived and alive else None
 
     def _bands(self, count: int, curve: old_age.Curve | None) -> tuple[list[float], list[float]]:

@@ -23,6 +23,7 @@ _NOT_RATES = {
     "ax": "years lived by those who die",
     "Lx": "person-years",
     "Tx": "person-years",
+    "Sx": "survival ratios",
     "dx": "counts of deaths",
     "tfr": "total fertility",
     "asfr": "fertility rates",
@@ -44,7 +45,10 @@ def main_measure(shape: Shape, event: str, options: RateOptions) -> str:
     measures = {measure for measure, one in found if one.column in layout.named} or every
     usable = list(_USABLE.get(event, ["qx", "mx"]))
     if event != "death" and {"qx", "ex"} <= every and "asfr" not in every and not layout.named:
-        raise InputError(f"{table.source}: this is a life table, expected rates for [{event}].")
+        raise InputError(
+            f"{table.source}: this is a life table, expected rates for [{event}]. If it is one of "
+            'that event, add `column = "qx"`.'
+        )
     if event == "death" and options.kind == "rate" and not every & {"ax", "Lx"}:
         usable.insert(0, "mx")
     if event == "pregnancy" and options.total_fertility is not None:
@@ -53,8 +57,8 @@ def main_measure(shape: Shape, event: str, options: RateOptions) -> str:
     if options.kind is not None and measures & set(VAGUE):
         usable = [measure for measure in usable if measure in is_sure]
     chosen = [each for each in usable if each in measures][:1] or sorted(measures & set(VAGUE))
-    if layout.named and not chosen and len(measures) == 1 and event not in _USABLE:
-        chosen = list(measures & {"px", "lx", "asfr"})
+    if layout.named and not chosen and len(measures) == 1 and event != "death":
+        chosen = list(measures & {"mx", "qx", "px", "lx", "asfr"})  # mx is also Lotka's births
     if len(measures) == 1 and not chosen:
         [measure] = measures
         label = next(one.label for each, one in found if each == measure)
@@ -113,7 +117,9 @@ def meaning_of(
     the file's name or from `kind`. The kind is None if nothing says."""
     table, layout, own = shape.table, shape.layout, schedules[0].cells
     measure, kind = own.said.measure, options.kind
-    if measure in _KINDS_OF and (own.said.is_sure or kind in (None, *_KINDS_OF[measure])):
+    # A probability of dying may be a month's or a year's, but it is no rate.
+    is_sure = own.said.is_sure or (measure == "qx" and kind == "rate")
+    if measure in _KINDS_OF and (is_sure or kind in (None, *_KINDS_OF[measure])):
         kinds = _KINDS_OF[measure]
         is_life_table = event == "death" and len(schedules[0].series.measures) > 1
         if kind not in (None, *kinds) and not (is_life_table and kind != "per_month"):

@@ -13,6 +13,11 @@ _EARLY_END_YEARS = 70
 _CLOSING_MEASURES = {"ax", "ex", "Tx", "mx"}
 # Rounding, and the publisher's own separation factors, are worth about a tenth of a year.
 _TOLERANCE_YEARS = 0.2
+_FAIR_FROM_YEARS = 85
+_ROUGH = (
+    " From so young an age, life expectancy at birth may be a year or more out. If nobody is meant "
+    "to live longer, set `max_age`."
+)
 _TOLERANCE_BETWEEN_COLUMNS_YEARS = 1.0
 
 
@@ -41,7 +46,7 @@ def read_deaths(numbers: Numbers, schedules: list[Schedule], measure: str, kind:
         if kind == "per_year":
             widths = [*_widths(one), one.end - one.starts[-1] if one.end else _widths(one)[-1]]
             dying = [q and _over(q, width) for q, width in zip(dying, widths, strict=True)]
-        life_table = LifeTable(numbers, one, dying, kind == "rate")
+        life_table = LifeTable(numbers, one, dying, kind)
         cases.append(Case(one.when, *life_table.steps()))
         notes.append((one.when, life_table.notes))
     _announce(table, notes)
@@ -117,12 +122,19 @@ def _as_given(
     if closed and not all_die:
         after = "its value holds at later ages too" if max_age is None else "everyone left dies"
         warn(f"{table.source}: the last band ends at {max(filter(None, ends)):g}, and {after}.")
-    elif all_die and not closed and kind not in ("rate", "per_band"):
+    elif not closed and kind == "per_band":
+        warn(
+            f"{table.source}: the bands are too few to extrapolate from, so the deaths of the last "
+            "are spread evenly up to `max_age`. That is likely to overstate life expectancy: "
+            "give the table a column ex or mx if you can."
+        )
+    elif all_die and not closed and kind != "rate":
         warn(
             f"{table.source}: the last probability is 1, so everyone dies on reaching "
             f"{cases[0].ages[-1]:g}. The bands are too few to extrapolate from."
         )
-    _compare(numbers, schedules, cases, "", kind)
+    if kind != "per_band":
+        _compare(numbers, schedules, cases, "", kind)
     return RateFile(kind=kind, cases=tuple(cases), max_age=max_age)
 
 
@@ -136,7 +148,11 @@ def _announce(table: Table, notes: list[tuple[When, Notes]]) -> None:
         warn(
             f"{table.source}: the file does not say how long people live beyond age {span}, so "
             f"mortality there is extrapolated (Kannisto). Life expectancy at {ages[0]:g} comes to "
-            f"{gives}."
+            f"{gives}." + _ROUGH * (ages[0] < _FAIR_FROM_YEARS)
+        )
+    for age in {note.all_die_at for _, note in notes} - {None}:
+        warn(
+            f"{table.source}: the last probability is 1, so everyone dies in the band from {age:g}."
         )
     if any(note.filled for _, note in notes):
         warn(f"{table.source}: missing or zero rates at the oldest ages are filled in (Kannisto).")
@@ -167,7 +183,7 @@ def _compare(
             tolerance = _TOLERANCE_BETWEEN_COLUMNS_YEARS
         if stated is not None:
             implied = life_expectancy(kind, case.ages, case.values)
-            if abs(implied - stated) > tolerance * (1 if measure else 10):
+            if abs(implied - stated) > tolerance:
                 gaps.append((abs(implied - stated), implied, stated, what, whom(one.when)))
     if gaps:
         _, implied, stated, what, people = max(gaps)
@@ -191,5 +207,5 @@ def _by_another_column(numbers: Numbers, one: Schedule, measure: str) -> tuple[f
         return None, ""
     if other == "qx" and max(value or 0 for value in values) > 1:
         return None, ""
-    implied = LifeTable(numbers, one, values, other == "mx").steps()
+    implied = LifeTable(numbers, one, values, "rate" if other == "mx" else "per_band").steps()
     return life_expectancy("rate", *implied), f"the file's own {other}"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import attrs
 
 _LAST_AGE_YEARS = 115
-_FITTED_YEARS = 20
+_FITTED_YEARS = 10
 # A table's own slope is kept within those of known populations, as a few noisy ages can give any.
 _SLOPES = (0.06, 0.16)
 _USUAL_SLOPE = 0.11
@@ -21,7 +21,7 @@ class Curve:
     slope: float
 
     def rate(self, age: float) -> float:
-        return 1 / (1 + math.exp(-self.logit - self.slope * (age - self.age)))
+        return 1 / (1 + math.exp(min(-self.logit - self.slope * (age - self.age), 50)))
 
     def steps(self, age: float) -> tuple[list[float], list[float]]:
         """Ages from this one on, and the rate for each year. The last holds for ever."""
@@ -51,7 +51,7 @@ class Curve:
 def fitted(
     starts: Sequence[float], widths: Sequence[float], rates: Sequence[float | None]
 ) -> Curve | None:
-    """Through the last 20 years of age that have rates, each weighted by its deaths."""
+    """Through the last ten years of age that have rates, each weighted by its deaths."""
     known = [(a, n, m) for a, n, m in zip(starts, widths, rates, strict=True) if m]
     points = []
     alive = 1.0

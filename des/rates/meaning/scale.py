@@ -31,7 +31,11 @@ _MAYBE_COUNTS = re.compile(
     rf"(?<![a-z])({'|'.join(COUNTS)}|exposures|burials|baptisms|counts?|numbers?|pop[mf]?)(?![a-z])"
 )
 _SHARES = re.compile(r"(?<![a-z])(percent(age)?s?|proportions?|shares?|distribution)(?![a-z])")
-_SAYS_RATES = re.compile(r"(?<![a-z])(rates?|per|probabilit\w+|prob|hazards?|life_table)(?![a-z])")
+_SAYS_RATES = re.compile(
+    r"(?<![a-z])(rates?|probabilit\w+|prob|hazards?|life_table"
+    r"|(per|every|each)_?(\d|cent|thousand|mille|hundred|wom[ae]n|m[ae]n|person|head|capita))"
+    r"(?![a-z])"
+)
 _DIVIDE = "To make rates of counts, divide the events at each age by the years lived at that age."
 
 
@@ -46,7 +50,9 @@ class Scale:
 
     def refuse_counts(self, options: RateOptions) -> None:
         """Before anything else is asked of the user, who might otherwise answer."""
-        for text in () if self._is_labelled else (self._own.label, self._table.title):
+        highest = max(max(one.known) for one in self._schedules)
+        is_vague = highest > 1 and not self._is_labelled
+        for text in (self._own.label, self._table.title) if is_vague else ():
             said = _SURELY_COUNTS.search(text)
             if said and not _SAYS_RATES.search(cells.name_of(text)):
                 words = said[0].split(" (")[0]
@@ -54,7 +60,6 @@ class Scale:
                     f"{self._table.source}: this holds counts, as it says {words!r}, expected "
                     f"rates for [{self._event}]. {_DIVIDE}"
                 )
-        highest = max(max(one.known) for one in self._schedules)
         if self._measure not in ("px", "lx") and highest > 1 and self._mostly_fall():
             raise InputError(
                 f"{self._table.source}: the numbers in {self._own.label} do not rise through adult "

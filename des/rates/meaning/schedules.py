@@ -15,6 +15,7 @@ from des.rates.shape.series import Cells, Series, Shape, locate
 # From these ages on few are at risk, and publishers leave gaps.
 OLD_AGE_YEARS = 80
 _FERTILE_AGES = (15, 50)
+_LARGEST = 1e15  # and what is under its inverse is 0
 
 
 @attrs.frozen
@@ -57,10 +58,11 @@ class Numbers:
             return None
         try:
             value = self._number(text.rstrip("% \xa0"))
-            if value < 0:
-                raise cells.CellError("expected 0 or more")
+            if not 0 <= value <= _LARGEST:
+                raise cells.CellError(f"expected 0 or more, up to {_LARGEST:g}")
         except cells.CellError as error:
             raise self.error(column, row, str(error)) from None
+        value *= value * _LARGEST >= 1
         return value / 100 if text.endswith("%") else value
 
     def has_percents(self, one: Cells) -> bool:
@@ -102,9 +104,11 @@ def read_schedules(
     if not whole or None in faults:
         raise next(iter(faults.values()))
     if faults:
+        absent = [int(str(year)) for year in faults]
+        is_gap = max(absent) > min(int(each[0].when["year"]) for each in whole)
         warn(
-            f"{table.source}: numbers are missing for {years.listed([int(str(y)) for y in faults])}"
-            ". Those years are left out, so the rates of the year before them hold on."
+            f"{table.source}: numbers are missing for {years.listed(absent)}, so those years are "
+            "left out." + " A year's rates hold until the next that has any." * is_gap
         )
     schedules = []
     for one, own, values in whole:
@@ -122,7 +126,9 @@ def read_schedules(
 
 def _may_be_missing(band: Band, event: str) -> bool:
     if event == "pregnancy":
-        return (band.upper or band.lower) < _FERTILE_AGES[0] or band.lower >= _FERTILE_AGES[1]
+        return (band.upper or band.lower) < _FERTILE_AGES[0] + (
+            band.form == "under"
+        ) or band.lower >= _FERTILE_AGES[1]
     return event == "death" and band.lower >= OLD_AGE_YEARS
 
 

@@ -35,14 +35,14 @@ def _factor(pieces: _Pieces, sex: object, rate: float) -> float:
 
 
 def years_lived(
-    starts: Sequence[float], widths: Sequence[float], rates: Sequence[float], sex: object
+    starts: Sequence[float], widths: list[float], rates: Sequence[float], sex: object
 ) -> list[float | None]:
     """For each closed band. None where a constant hazard serves."""
     found: list[float | None] = []
     for at, (start, width, rate) in enumerate(zip(starts, widths, rates, strict=True)):
         lived = None
         if (start, width) == (0, 1):
-            lived = _factor(_INFANTS_BY_SINGLE_YEARS if widths[1] == 1 else _INFANTS, sex, rate)
+            lived = _factor(_INFANTS_BY_SINGLE_YEARS if widths[1:2] == [1] else _INFANTS, sex, rate)
         elif (start, width) == (1, 4) and at == 1:
             lived = _factor(_CHILDREN, sex, rates[0])
         elif (start, width) == (0, 5):

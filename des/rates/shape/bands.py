@@ -17,7 +17,8 @@ _OLDEST_YEARS = 200
 _NUMBER = r"(\d{1,4}(?:[.,]\d+)?)"
 _FORMS = {
     "from": rf"{_NUMBER}",
-    "onwards": rf"{_NUMBER} ?-|{_NUMBER} (?:and|or) (?:under|less|younger)",
+    "onwards": rf"{_NUMBER} ?-",
+    "up_to": rf"{_NUMBER} (?:and|or|&) (?:under|less|younger|below)|(?:<=|≤|up to) ?{_NUMBER}",
     "range": rf"{_NUMBER} ?(?:--?|to|bis|_|\.\.) ?{_NUMBER}|\[{_NUMBER}[,;] ?{_NUMBER}\]",
     "until": rf"\[{_NUMBER}[,;-] ?{_NUMBER}[)\[]|{_NUMBER} ?(?:-|to) ?(?:<|under) ?{_NUMBER}",
     "open": rf"{_NUMBER} ?(?:\+|plus|(?:and|or|&) (?:over|older|above|more|up))"
@@ -59,8 +60,8 @@ def band(label: str) -> Band:
     for form, pattern in _FORMS.items():
         if match := re.fullmatch(pattern, text, re.ASCII):
             bounds = [float(part.replace(",", ".")) for part in match.groups() if part]
-            if form == "under":
-                bounds.insert(0, 0.0)
+            if form in ("under", "up_to"):
+                bounds, form = [0.0, bounds[0] + (form == "up_to")], "under"
             if max(bounds) > _OLDEST_YEARS or bounds != sorted(bounds):
                 break
             if any(abs(bound * 12 - round(bound * 12)) > 0.05 for bound in bounds):

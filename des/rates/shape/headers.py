@@ -10,12 +10,15 @@ from des.files.workbook import Row
 from des.rates.rate_file import RateOptions
 from des.rates.shape.bands import band, is_band
 from des.rates.shape.names import JOINT, NAMELESS, describe, is_place, role_of
+from des.rates.shape.publishers import publisher_of
 from des.rates.shape.years import calendar_span
 
 _MOST_ROWS = 4
+_SURELY = 100
 # Eurostat's first cell holds several: "freq,sex,age,geo\TIME_PERIOD".
 _PACKED = re.compile(r"(\w+(?:,\w+)+)\\\w+")
 _RATE = re.compile(r"\d{0,3}[.,]\d{3}")
+_R_VECTOR = ["", "x"]
 _NO_NAME = ("", "Unnamed: 0", "...1")
 
 
@@ -28,6 +31,8 @@ def header_score(options: RateOptions) -> HeaderScore:
         if _RATE.match(row[-1]) or _RATE.match(row[len(row) // 2]):
             return 0
         row = _unpacked_header(row)
+        if publisher_of(row).name or row == _R_VECTOR:
+            return _SURELY
         roles = {role_of(cell) for cell in row} - {None, "measure"}
         named = len(given & {cells.name_of(cell) for cell in row}) if given else 0
         described = sum(describe(cell) is not None for cell in row)
@@ -82,7 +87,7 @@ def whole_header(start: Start, rows: Iterable[Row], delimiter: str) -> tuple[Sta
     if following and _lacks_a_corner(header, following[0][1], delimiter):
         header.insert(0, "")
     if header[0] in _NO_NAME and any(row[0] for _, row in following):
-        header[0] = NAMELESS
+        header = [NAMELESS, "value"] if header == _R_VECTOR else [NAMELESS, *header[1:]]
     data = (row for row in chain(following, below) if row[1] not in stack)
     return Start(title, line, header, start.merit), data
 

@@ -43,6 +43,7 @@ _SYMBOLS = {
     },
     "personyears": "Lx",
     "tx": "Tx",
+    "sx": "Sx",
     "asfr": "asfr",
     "fx": "asfr",
     "nfx": "asfr",
@@ -66,6 +67,7 @@ _PHRASES = {
     r"central_(death|mortality)_rates?|age_specific_death_rates?|death_rates_(period|cohort)": "mx",
     r"probabilit(y|ies)_of_(dying|death)|death_probabilit(y|ies)": "qx",
     r"probabilit(y|ies)_of_surviv(ing|al)|survival_probabilit(y|ies)": "px",
+    r"survival_ratios?": "Sx",
     r"survivors|number_(of_lives|surviving|left_alive)": "lx",
     r"life_expectancy|expectation_of_life": "ex",
     r"fertility_rates?": "asfr",
@@ -163,7 +165,7 @@ def _vagueness(measure: str) -> int:
 
 
 def _describe_part(written: str) -> Said | None:
-    text = re.sub(r"(?<=000) (wo)?men\b", "", _spelt(written))
+    text = re.sub(r"(?<=000) (wo)?men\b", "", _spelt(cells.plain_code(written)))
     glossed = _GLOSSED.fullmatch(text)
     if glossed and (symbol := (glossed[1] or glossed[2]).lower()) in _SYMBOLS:
         sexes = {cells.SEX_OF.get(word) for word in re.findall("[a-z]{3,}", text.lower())}

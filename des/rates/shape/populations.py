@@ -83,7 +83,9 @@ def _several(table: Table, columns: list[int], options: RateOptions) -> InputErr
     at = max(columns, key=lambda each: (is_new(each), merit(each)))
     name, values = table.header[at], list(dict.fromkeys(table.columns[at]))
     example = next((v for v in values if v.lower() in ("medium", "median", "complet")), values[0])
-    hint = f"Choose one, as in `where = {as_toml({**(options.where or {}), name: example})}`."
+    where = options.where or {}
+    key = "country" if is_place(name) and not any(map(is_place, where)) else name
+    hint = f"Choose one, as in `where = {as_toml({**where, key: example})}`."
     if not is_place(name) and not re.search("variant|source|agedef", name, re.IGNORECASE):
         hint += f" If people differ in this way, give them [attributes.{cells.name_of(name)}]."
     return InputError(

@@ -52,7 +52,7 @@ class _Condition:
         self.columns = [
             at for at, name in enumerate(header) if squashed(key) in map(squashed, _forms(name))
         ]
-        if not self.columns and is_place(key):
+        if is_place(key) and (not self.columns or squashed(key) == "country"):
             self.columns = [at for at, name in enumerate(header) if is_place(name)]
         if not self.columns and role_of(key):
             self.columns = [at for at, name in enumerate(header) if role_of(name) == role_of(key)]
@@ -107,18 +107,18 @@ class Selection:
         most = min(MOST_ROWS, MOST_CELLS // width)
         places = [at for at, name in enumerate(self._header) if is_place(name)]
         kept: dict[int, dict[str, None]] = {at: {} for at in places}
-        count = run = 0
+        count, last = 0, None
         for line, row in rows:
             if conditions and len(row) >= width and len(row) - row.count("") > 1:
                 if not all(condition.holds(row) for condition in conditions):
-                    if run == 1:
-                        self._refuse_ditto(line, row)
-                    run = 0
+                    if last is not None:
+                        self._refuse_ditto(line, row, last, places)
+                    last = None
                     continue
             elif conditions:
                 yield line, row
                 continue
-            count, run = count + 1, run + 1
+            count, last = count + 1, row
             if count > most:
                 raise self._too_many(most, kept)
             if count % 16 == 1 and len(row) >= width:
@@ -128,8 +128,11 @@ class Selection:
         if conditions and not count:
             raise self._none()
 
-    def _refuse_ditto(self, line: int, row: list[str]) -> None:
-        for condition in self._conditions if any(role_of(n) == "age" for n in self._header) else ():
+    def _refuse_ditto(self, line: int, row: list[str], last: list[str], places: list[int]) -> None:
+        """A region has no country's code, but then it has a name of its own."""
+        if any(row[at] not in ("", last[at]) for at in places):
+            return
+        for condition in self._conditions:
             if not any(row[at] for at in condition.columns):
                 raise InputError(
                     f"{self._source}, line {line}: found a blank in the column "
@@ -143,7 +146,7 @@ class Selection:
         if varied:
             at = max(varied, key=lambda at: sum(map(len, kept[at])))
             names = [name for name in kept[at] if name]
-            line = as_toml({**self._where, self._header[at]: names[0]})
+            line = as_toml({**self._where, "country": names[0]})
             hint = f"Choose one population, as in `where = {line}`. It begins with: "
             hint += f"{listed(names)}."
         return InputError(f"{self._source}: found over {most:,} rows to read. {hint}")

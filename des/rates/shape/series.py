@@ -45,6 +45,7 @@ class Shape:
     table: Table
     layout: Layout
     series: list[Series]
+    spans: dict[int, years.Span] = attrs.field(factory=dict)  # by the year from which each holds
 
 
 def find_series(table: Table, layout: Layout, options: RateOptions) -> Shape:
@@ -86,7 +87,8 @@ def find_series(table: Table, layout: Layout, options: RateOptions) -> Shape:
     if not found:
         raise InputError(f"{table.source}: found no numbers by age. {layout.understood(table)}")
     follows_calendar = options.year is None and len(year_of) > 1
-    return Shape(table, layout, _plain(list(found.values()), follows_calendar))
+    spans = {year: each for each, year in year_of.items()}
+    return Shape(table, layout, _plain(list(found.values()), follows_calendar), spans)
 
 
 def _in_needed_years(
@@ -114,6 +116,9 @@ def _in_needed_years(
                 f"{layout.understood(table)}"
             )
         return table, values, {}
+    named = options.year_in_name
+    if named is not None and not any(first <= named <= last for first, last in spans):
+        raise InputError(f"{table.source}: its name says {named}, and its rows {min(spans)[0]}.")
     wanted = years.needed(spans, options.year, options.start_year, table.source)
     if down and wanted != spans:
         table = table.keep([row for row, each in enumerate(down) if each in wanted])
@@ -254,7 +259,7 @@ def _add(table: Table, layout: Layout, series: Series, one: Cells) -> None:
         hint = f'Choose one, as in `column = "{first}"`.' if first != second else "Remove one."
         raise InputError(
             f"{table.source}: the columns {first} and {second} describe the same people. {hint}"
-            if other.column != one.column
+            if other.column != one.column or "measure" not in layout.keys
             else f"{table.source}: {quoted(other.label)} and {quoted(one.label)} are the same "
             f"measure. Choose one, as in `where = "
             f"{as_toml({table.header[layout.keys['measure']]: other.label})}`."

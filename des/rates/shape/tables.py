@@ -17,7 +17,7 @@ from des.rates.shape.selection import NoRowsError, Selection
 
 _HEADER = (
     "one that names a column of ages and one of values, such as age, men, women. If its names are "
-    'others, give them, as in `columns = { age = "Ika", value = "Osuus" }`'
+    'others, give them, as in `columns = { age = "...", value = "..." }`'
 )
 
 

@@ -11,10 +11,6 @@ from des.rates.shape.names import code_and_label
 Span = tuple[int, int]
 
 
-class AbsentYearError(InputError):
-    """The year asked for is not among a file's."""
-
-
 def span(text: str) -> Span:
     plain = cells.plain_code(code_and_label(text)[-1])
     pattern = r"(-?\d{1,4})|(\d{1,4}) ?(?:[-\u2013/_]|to) ?(\d{4}|\d\d)"
@@ -54,11 +50,20 @@ def needed(spans: Collection[Span], year: int | None, start: int | None, source:
         holding = [each for each in years if each[0] <= year <= each[1]]
         if not holding:
             nearest = min((end for each in years for end in each), key=lambda end: abs(end - year))
-            raise AbsentYearError(
+            raise InputError(
                 f"{source}: `year` is {year}, which the file does not have. Its years run from "
                 f"{min(years)[0]} to {max(years)[1]}, and the nearest is {nearest}."
             )
-        return {min(holding, key=lambda each: abs(years[each] - year))}
+        inner = [
+            a for a in holding if not any(b != a and a[0] <= b[0] <= b[1] <= a[1] for b in holding)
+        ]
+        return {min(inner, key=lambda each: abs(years[each] - year))}
+    for earlier, later in pairwise(years):
+        if (later[1] <= earlier[1] and later[0] < earlier[1]) or later[0] == earlier[0]:
+            raise InputError(
+                f"{source}: the periods {earlier[0]}-{earlier[1]} and {later[0]}-{later[1]} "
+                "overlap, and one lies within the other. Remove one, or choose a `year`."
+            )
     begun = [each for each in years.values() if start is not None and each <= start]
     return {each for each in years if not begun or years[each] >= max(begun)}
 

@@ -1,0 +1,143 @@
+"""The birth rates of every month of a run, and the probabilities of conceiving that meet them."""
+
+from bisect import bisect_right
+from collections import Counter
+
+import attrs
+import numpy as np
+
+from des.rates.cases import Profile
+from des.rates.cohorts import Cohorts, Grid
+from des.rates.fertility import too_soon
+from des.scenario.periods import periods
+from des.scenario.schema import Scenario
+from des.scenario.sections import Birth
+from des.scenario.timed import Pregnancy
+from des.scenario.values import SettingError
+
+_USUAL_END_MONTHS = 12 * 60
+_LIFETIME_MONTHS = 12 * 200
+
+
+@attrs.frozen
+class _Era:
+    """The conceptions from month `start` on go by these settings, and this year of birth."""
+
+    start: int
+    pregnancy: Pregnancy | None
+    birth: Birth
+    year: int
+
+
+class BirthHistory:
+    """All here follows from the scenario alone, so a run that is resumed finds the same."""
+
+    def __init__(self, plan: Scenario) -> None:
+        self._plan = plan
+        self._eras = _eras(plan)
+        self._starts = [era.start for era in self._eras]
+        self._followed: dict[object, Cohorts] = {}
+
+    def settles_in(self, month: int) -> int:
+        """The month from which the rates in force in `month` can be taken to have always held."""
+        at = self._era_of(month)
+        era = self._eras[at]
+        if era.pregnancy is None or era.pregnancy.kind != "rate":
+            return 0
+        if era.pregnancy.top_parity:
+            return era.start + self._ages(era.pregnancy)
+        return era.start + len(self._too_soon(era.pregnancy)) if at else 0
+
+    def chances(self, profile: Profile, first: int, after: int) -> list[Grid]:
+        """For each month of conception in the range: by parity, and by age at the birth."""
+        era = self._eras[self._era_of(first)]
+        assert era.pregnancy is not None
+        lead, blocked = era.pregnancy.gestation_months, self._too_soon(era.pregnancy)
+        shape = era.pregnancy.top_parity + 1, self._ages(era.pregnancy)
+        earliest = first - len(blocked) if shape[0] == 1 else max(first - shape[1], -lead)
+        people = {name: value for name, value in profile.items() if name not in ("year", "parity")}
+        known: dict[int, Grid] = {}
+
+        def advance(cohorts: Cohorts) -> Grid:
+            at = self._era_of(min(cohorts.month, first))
+            if at not in known:
+                known[at] = self._deliveries(at, people, shape)
+            weights = self._eras[at].birth.babies
+            return cohorts.advance(known[at], [weight / sum(weights) for weight in weights])
+
+        key = (*people.items(), shape, lead, *blocked)
+        cohorts = self._followed.get(key)
+        if cohorts is None or not earliest <= cohorts.month <= first:
+            women = self._founding_women(shape)
+            resting = era.pregnancy.rest_months[1] - 1 if shape[0] > 1 else 0
+            recent = [women * self._deliveries(0, people, shape)] * resting if resting else []
+            cohorts = self._followed[key] = Cohorts(earliest, women, blocked, recent)
+        while cohorts.month < first:
+            advance(cohorts)
+        ahead = cohorts.copy()
+        return [advance(ahead) for _ in range(first, after)]
+
+    def _era_of(self, month: int) -> int:
+        return max(bisect_right(self._starts, month) - 1, 0)
+
+    def _too_soon(self, pregnancy: Pregnancy) -> list[float]:
+        return too_soon(pregnancy.gestation_months, pregnancy.rest_months)
+
+    def _ages(self, pregnancy: Pregnancy) -> int:
+        return (
+            _USUAL_END_MONTHS
+            if pregnancy.last_age_months <= _USUAL_END_MONTHS
+            else _LIFETIME_MONTHS
+        )
+
+    def _deliveries(self, at: int, people: Profile, shape: tuple[int, int]) -> Grid:
+        """An era whose table cannot say, such as one of attempts, takes the next era's."""
+        grid = np.zeros(shape)
+        for era in self._eras[at:]:
+            if era.pregnancy is None:
+                break
+            if era.pregnancy.kind != "rate":
+                continue
+            try:
+                profiles = [{**people, "year": era.year, "parity": p} for p in range(shape[0])]
+                tables = [era.pregnancy.table_for(profile) for profile in profiles]
+            except SettingError:
+                continue
+            for row, table in zip(grid, tables, strict=True):
+                rates = table.scaled(table.by_month())[: shape[1]]
+                row[:] = rates[-1]
+                row[: len(rates)] = rates
+            return grid / (12 * era.birth.babies_per_delivery)
+        return grid
+
+    def _founding_women(self, shape: tuple[int, int]) -> Grid:
+        """Their shares by parity: a file's, at each year of age, or else all childless."""
+        counts = np.zeros((shape[0], shape[1] // 12))
+        listed = self._plan.founders.population
+        if listed is not None and shape[0] > 1:
+            children = Counter(person.mother for person in listed.everyone())
+            for woman in listed.people:
+                if not woman.male and woman.died is None and -woman.born < shape[1]:
+                    counts[min(children[woman.id], shape[0] - 1), -woman.born // 12] += 1
+        counts[0, counts.sum(axis=0) == 0] = 1
+        shares: Grid = np.repeat(counts / counts.sum(axis=0), 12, axis=1)
+        return shares
+
+
+def _eras(plan: Scenario) -> list[_Era]:
+    eras: list[_Era] = []
+    stages = periods(plan)
+    ends = [12 * (year - plan.first_year) for year, _ in stages[1:]]
+    for (year, period), end in zip(stages, [*ends, None], strict=True):
+        start, lead = 12 * (year - plan.first_year), period.gestation_months
+        pregnancy, birth = period.pregnancy if period.birth else None, period.birth or Birth()
+        turns = (
+            [12 * (y - plan.first_year) - lead for y in pregnancy.turning_years()]
+            if pregnancy
+            else []
+        )
+        is_new = not eras or (eras[-1].pregnancy, eras[-1].birth) != (pregnancy, birth)
+        for month in sorted({*turns, *[start] * is_new}):
+            if start <= month and (end is None or month < end):
+                eras.append(_Era(month, pregnancy, birth, plan.first_year + (month + lead) // 12))
+    return eras

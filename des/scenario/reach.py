@@ -1,0 +1,180 @@
+"""Keys that other settings leave with no effect, and changes that reach only some people."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import Any
+
+import attrs
+
+from des.rates.table import by_band
+from des.scenario import yearly
+from des.scenario.contagion_checks import outbreaks
+from des.scenario.periods import SECTIONS, periods
+from des.scenario.schema import Scenario
+from des.scenario.sections import Houses, Pair
+
+# Why a key does nothing under these settings, or "" if it does something.
+Test = Callable[[Scenario, Any, str], str]
+
+_BUILT_IN_LOCALITIES = {"patrilocal", "matrilocal", "neolocal", "stem"}
+_BUILT_IN_FRAGMENTATION = {"overcrowding", "younger_brothers", "partition"}
+_ONLY_AT_OUTBREAK = ("outbreak", "immune")
+
+
+def _of_pair(period: Scenario, pair: Pair, key: str) -> str:
+    market = f'the market is "{pair.market}"'
+    chances = set(by_band(pair.gap_years, pair.chance))
+    if pair.market in ("random", "optimal"):
+        chances = {float(chance > 0) for chance in chances}
+        market += ", which asks only whether a `chance` is 0"
+    is_level = len(chances) == 1
+    if key == "every_months" and pair.market != "search":
+        return f'it is for the market "search", and {market.partition(",")[0]}'
+    if key == "every_months" and period.step_months > 1 and sum(pair.every_months) < 24:
+        return "on the annual clock every seeker searches once a year"
+    if key in ("sample_size", "gap_spread_years") and pair.market != "stochastic":
+        return f'it is for the market "stochastic", and {market.partition(",")[0]}'
+    if key == "gap_spread_years" and pair.sample_size == 1:
+        return "a sample of one leaves no choice"
+    is_unasked = key == "preferred_gap_years" and pair.market in ("search", "random")
+    is_scale = key == "chance" and pair.market != "search" and 0 not in chances
+    if is_level and (is_unasked or is_scale or key == "gap_years"):
+        hint = '. The markets "stochastic" and "optimal" favour the preferred gap' * is_unasked
+        return f"every gap in age is accepted alike: {market}{hint}"
+    return ""
+
+
+def _of_houses(period: Scenario, houses: Houses, key: str) -> str:
+    """A user's own rule may read any key."""
+    if key == "neolocal_over_age" and set(houses.locality_weights) <= _BUILT_IN_LOCALITIES:
+        return 'it is for the locality "by_husband_age"'
+    if key == "max_couples" and set(houses.fragmentation) <= _BUILT_IN_FRAGMENTATION:
+        return 'it is for the fragmentation rule "too_many_couples"'
+    if key == "custody_mother" and not (period.break_up or period.separation):
+        return "no couple parts, with neither [break_up] nor [separation]"
+    if key == "stock_per_founder" and houses.stock is not None:
+        return "houses.stock is set"
+    return ""
+
+
+def _of_pregnancy(period: Scenario, pregnancy: Any, key: str) -> str:
+    is_yearly = period.step_months > 1 and pregnancy.kind == "rate"
+    if is_yearly and key in ("gestation_months", "after_delivery_months"):
+        return "on the annual clock a pregnancy lasts a step, and birth rates allow for the rest"
+    return ""
+
+
+def _of_epidemic(_: Scenario, epidemic: Any, key: str) -> str:
+    is_fixed = epidemic.network == "small_world"
+    if key in (("contacts",) if is_fixed else ("degree", "rewire")):
+        return f'the network is "{epidemic.network}"'
+    return "there is one `fatality` for all ages" * (
+        key == "ages" and len(set(by_band(epidemic.ages, epidemic.fatality))) == 1
+    )
+
+
+def _of_wishes(period: Scenario, wishes: Any, key: str) -> str:
+    if key != "fixed" and wishes.fixed is not None:
+        return "children_wanted.fixed is set"
+    return "" if period.pregnancy else "there is no [pregnancy]"
+
+
+def _of_leaving(period: Scenario, leaving: Any, key: str) -> str:
+    if key == "max_group_size" and not leaving.group_share:
+        return "leave_home.group_share is 0"
+    return "" if period.houses else "there is no [houses]"
+
+
+_TESTS: dict[str, Test] = {
+    "pair": _of_pair,
+    "houses": _of_houses,
+    "pregnancy": _of_pregnancy,
+    "epidemic": _of_epidemic,
+    "children_wanted": _of_wishes,
+    "leave_home": _of_leaving,
+    "alone": lambda p, *_: "" if p.want_partner or p.cohabit else "nobody looks for a partner",
+}
+
+
+def doubts(scenario: Scenario, given: list[str]) -> Iterator[str]:
+    """`given` are the dotted keys that the user set, as those of a built-in scenario may be idle
+    through no fault of theirs."""
+    stages = periods(scenario)
+    idle: dict[tuple[str, str], list[str]] = {}
+    for name, key in (dotted.split(".", 1) for dotted in given):
+        section = getattr(scenario, name, None)
+        if name in _TESTS and section and key in (fields := attrs.fields_dict(type(section))):
+            value = getattr(section, key)
+            if value != fields[key].default:
+                holding = [p for _, p in stages if getattr(getattr(p, name), key, None) == value]
+                idle[f"{name}.{key}", ""] = [_why_idle(period, name, key) for period in holding]
+    for at, ((_, before), (year, after)) in enumerate(pairwise(stages), 1):
+        for name, key in _changed_keys(scenario, before, after, year):
+            when = f" in the [[change]] from year {year}"
+            later = (period for _, period in stages[at:] if getattr(period, name))
+            is_idle = all(_why_idle(period, name, key) for period in later)
+            why = _why_idle(after, name, key) * is_idle or _why_overruled(scenario, at, name, key)
+            if why:
+                idle[f"{name}.{key}", when] = [why]
+            elif reach := _reach(scenario, before, after, year, name, key):
+                yield f"{name}.{key}{when} {reach}."
+    said = set()
+    for (dotted, when), reasons in idle.items():
+        if reasons and all(reasons) and (dotted, reasons[0]) not in said:
+            said.add((dotted, reasons[0]))
+            yield f"{dotted}{when} has no effect, as {reasons[0]}."
+
+
+def _why_idle(period: Scenario, name: str, key: str) -> str:
+    return _TESTS[name](period, getattr(period, name), key) if name in _TESTS else ""
+
+
+def _changed_keys(
+    scenario: Scenario, before: Scenario, after: Scenario, year: int
+) -> Iterator[tuple[str, str]]:
+    """Those that a change gives a new value in this year, in a section that was already on."""
+    for name in SECTIONS:
+        old, new = getattr(before, name), getattr(after, name)
+        if old is new or old is None or new is None or year > scenario.last_year:
+            continue
+        was, now = (_keys_of(each) for each in (old, new))
+        first = _keys_of(getattr(periods(scenario)[0][1], name))
+        # A key that goes back to what it was at the start is only a change that ends.
+        yield from ((name, key) for key in now if now[key] not in (was.get(key), first.get(key)))
+
+
+def _keys_of(section: Any) -> dict[str, Any]:
+    return attrs.asdict(section, recurse=False) if attrs.has(type(section)) else dict(section or {})
+
+
+def _why_overruled(scenario: Scenario, at: int, name: str, key: str) -> str:
+    """A target fixes the count, whatever the rates are multiplied by."""
+    stages = periods(scenario)
+    year, period = stages[at]
+    section = getattr(period, name)
+    if key not in ("multiplier", "households_per_year") or not getattr(section, "targets", ()):
+        return ""
+    value, end = getattr(section, key), scenario.last_year + 1
+    ends = (y for y, later in stages[at:] if getattr(getattr(later, name), key, None) != value)
+    end = min(next(ends, end), end)
+    is_fixed = all(yearly.of_year(section.targets, y) for y in range(year, end))
+    return f"{name}.targets fix the count in all its years" * is_fixed
+
+
+def _reach(
+    scenario: Scenario, before: Scenario, after: Scenario, year: int, name: str, key: str
+) -> str:
+    if name == "attributes":
+        old, new = ((each.attributes or {}).get(key) for each in (before, after))
+        if old is not None and new is not None and (new.ages is None or old.ages is None):
+            return "reaches only those who are born or arrive from then on"
+    if (name, key) == ("neighbourhood", "groups"):
+        return "reaches only households that have no group yet, such as immigrants"
+    if name == "epidemic" and key != "start_year" and max(outbreaks(scenario), default=0) < year:
+        if key in _ONLY_AT_OUTBREAK:
+            return "has no effect, as no outbreak begins from then on. Give epidemic.start_year too"
+        return (
+            "reaches only an outbreak that is still going on then. For a new one, give "
+            "epidemic.start_year too"
+        )
+    return ""
