@@ -32,11 +32,47 @@ def group_of(house: House) -> str | None:
     return str(head.attributes[GROUP])
 
 
+class _HouseholdIds:
+    """Follows each household by its members, from one look at the houses to the next."""
+
+    def __init__(self, seams: Seams) -> None:
+        self.in_house = seams.store("household in house")
+        self._of_person = seams.store("household of person")
+        self._issued = seams.store("households so far")
+
+    def follow(self, homes: list[House]) -> None:
+        """An id goes to those who stayed in the house, or else to the largest party that left it,
+        and then the eldest. The same order decides which id a house takes, if several meet."""
+        claims = []
+        for home in homes:
+            parties: dict[int, list[tuple[int, int]]] = {}
+            for person in home.residents:
+                if household := self._of_person.get(person.id):
+                    parties.setdefault(household, []).append((person.born, person.id))
+            for household, party in parties.items():
+                has_left = self.in_house.get(home.id) != household
+                claims.append((has_left, -len(party), min(party), household, home.id))
+        self.in_house.clear()
+        self._of_person.clear()
+        taken = set()
+        for *_, household, house in sorted(claims):
+            if household not in taken and house not in self.in_house:
+                self.in_house[house] = household
+                taken.add(household)
+        for home in homes:
+            if home.id not in self.in_house:
+                self.in_house[home.id] = self._issued[0] = self._issued.get(0, 0) + 1
+            for person in home.residents:
+                self._of_person[person.id] = self.in_house[home.id]
+
+
 class Neighbourhood:
     def __init__(self, seams: Seams) -> None:
         self._seams = seams
         self._rounds = seams.table("neighbourhood")
         self._changes = seams.table("grid")
+        self._households = seams.table("grid_households")
+        self._ids = _HouseholdIds(seams)
         self._house_at = seams.store("house in cell")
         self._months = seams.store("month of round")
         self._draw = seams.random("neighbourhood").random
@@ -138,10 +174,12 @@ class Neighbourhood:
         return bool(kin)
 
     def _survey(self, settings: Settings) -> Grid:
+        """Who is where. It also brings the households' ids up to date."""
         houses = self._seams.houses
         found = {cell: group_of(houses[house]) for cell, house in self._house_at.items()}
         groups = {cell: group for cell, group in found.items() if group is not None}
         vacant = {cell for cell, group in found.items() if group is None}
+        self._ids.follow([houses[self._house_at[cell]] for cell in sorted(groups)])
         return Grid(settings.rows, settings.columns, settings.tolerance, groups, vacant)
 
     def _move_discontented(self, grid: Grid) -> int:
@@ -173,7 +211,9 @@ class Neighbourhood:
             if group is not None:
                 alike, occupied = grid.neighbours(cell, group)
                 shares += [alike / occupied] if occupied else []
-                content += grid.suits(cell, group)
+                is_content = grid.suits(cell, group)
+                content += is_content
+                self._list_household(settings, cell, group, is_content)
         self._rounds.append(
             {
                 "round": len(self._rounds),
@@ -184,6 +224,13 @@ class Neighbourhood:
                 "month": self._seams.month,
             }
         )
+
+    def _list_household(self, settings: Settings, cell: int, group: str, is_content: bool) -> None:
+        house = self._house_at[cell]
+        row, column = divmod(cell, settings.columns)
+        who = {"household": self._ids.in_house[house], "round": len(self._rounds)}
+        place = {"house": house, "row": row, "column": column}
+        self._households.append({**who, **place, GROUP: group, "content": is_content})
 
     def _show(self, settings: Settings, cell: int, group: str, state: str) -> None:
         house = self._house_at[cell]

@@ -1,7 +1,10 @@
 from collections import Counter
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,6 +15,8 @@ import des
 from des.analysis import compare
 from des.errors import InputError
 from des.events.grid import Grid
+from des.events.neighbourhood import _HouseholdIds
+from des.results.tables import plain
 
 QUARTERS = {"founders.men": 100, "founders.women": 100, "years": 50, "burn_in_years": 0}
 QUARTERS |= {"neighbourhood.rows": 7, "neighbourhood.columns": 9}
@@ -83,6 +88,73 @@ def test_the_rounds_are_what_the_grid_shows():
         assert row.same == pytest.approx(np.mean([s for s in shares if s is not None], dtype=float))
         assert row.happy == sum(content(groups, *each, 0.3) for each in groups.items()) / 90
     assert run.neighbourhood.moves.sum() == (run.events.detail == "neighbours").sum() > 0
+
+
+def test_each_household_is_listed_by_round_and_keeps_its_id_when_it_moves(cli):
+    cli("run", "--scenario", "schelling", "--seed", 1, "--out", "run")
+    cli("export", "run", "--out", "csv")
+    run, table = des.load_run("run"), pd.read_csv("csv/grid_households.csv")
+    stays, people = run.residences.fillna({"end": 99}), set()
+    for number, rows in table.groupby("round"):
+        groups = {(each.row, each.column): each.group for each in rows.itertuples()}
+        assert list(rows.content) == [content(groups, *each, 0.3) for each in groups.items()]
+        assert rows.content.mean() == run.neighbourhood.happy[number]
+        resident = stays[(stays.start <= number) & (number < stays.end)].set_index("house").person
+        people |= set(zip(rows.household, rows.house.map(resident), strict=True))
+    assert len(table) == 12 * 90
+    assert len(people) == table.household.nunique() == 90
+    moved = table.groupby("household").house.diff().fillna(0) != 0
+    assert moved.sum() == run.neighbourhood.moves.sum() > 0
+
+
+def test_ids_follow_households_through_births_deaths_and_splits():
+    changes = {"neighbourhood.tolerance": 0.6, "houses.fragmentation": ["overcrowding"]}
+    simulation = des.Simulation(des.load_scenario("quarters", QUARTERS | changes), seed=1)
+    homes = []
+    for year in range(50):
+        simulation.env.run(until=12 * year + 0.5)
+        homes.append({h.id: {p.id for p in h.residents} for h in simulation.houses.values()})
+    run = simulation.run()
+    before, ended, seen = {}, set(), Counter()
+    for number, rows in run.grid_households.groupby("round"):
+        now = {each.household: homes[number][each.house] for each in rows.itertuples()}
+        assert len(now) == len(rows) == sum(map(bool, homes[number].values()))
+        assert not ended & set(now)
+        for household, members in before.items():
+            heirs = {other for other in now if now[other] & members}
+            if household in now:
+                assert household in heirs
+                seen["split"] += len(heirs) > 1
+                seen["changed"] += now[household] != members
+            else:
+                assert heirs <= set(before)  # they died, or joined households that were there
+                ended.add(household)
+        before = now
+    assert min(seen["split"], seen["changed"], len(ended), run.neighbourhood.moves.sum()) > 5
+
+
+def test_those_who_stay_keep_the_id_though_more_leave():
+    def house(number, *people):
+        residents = [SimpleNamespace(id=each, born=each) for each in people]
+        return SimpleNamespace(id=number, residents=residents)
+
+    ids = _HouseholdIds(SimpleNamespace(store=lambda name: {}))
+    ids.follow([house(10, 1, 2, 3), house(20, 4, 5, 6), house(30, 7)])
+    ids.follow([house(10, 3, 7), house(40, 1, 2), house(50, 4), house(60, 5, 6)])
+    assert ids.in_house == {10: 1, 60: 2, 40: 4, 50: 5}
+
+
+def test_a_run_saved_without_its_households_gains_them_on_resuming(tmp_path):
+    first = simulate("schelling", {"neighbourhood.tolerance": 0.7})
+    state = first.state.filter(pc.invert(pc.match_substring(plain(first.state)["store"], "househ")))
+    assert len(state) < len(first.state)
+    tables = {name: first.arrow[name] for name in first.arrow if name != "grid_households"}
+    old = des.load_run(des.Run(first.record, tables, state).save(tmp_path / "old"))
+    resumed, whole = (des.Simulation.resume(run, 1).run() for run in (old, first))
+    assert [each.table for each in compare.tables(resumed, whole)] == ["grid_households"]
+    found, expected = resumed.grid_households, whole.grid_households.query("round >= 12")
+    assert found.iloc[:, 1:].values.tolist() == expected.iloc[:, 1:].values.tolist()
+    assert len(set(zip(found.household, expected.household, strict=True))) == 90
 
 
 def test_nobody_moves_who_tolerates_anything():
