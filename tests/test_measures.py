@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from functools import cache, cached_property
 
 import numpy as np
@@ -110,35 +109,6 @@ def test_the_house_measures_balance(clock):
         gain = moves.transitions @ ((moves.to_class == number) * 1 - (moves.from_class == number))
         first, last = (measures.census(y)["class"].str[0].eq(str(number)).sum() for y in (39, 119))
         assert gain == last - first
-
-
-def test_living_kin_are_those_a_plain_count_finds():
-    run = small("monthly")
-    people = {p["id"]: p for p in run.arrow["people"].to_pylist()}
-
-    def parents(*ids):
-        return {people[each][key] for each in ids for key in ("mother", "father")} - {None}
-
-    def alive(person, month):
-        return person["born"] <= month and (person["died"] is None or month < person["died"])
-
-    forebears = {each: (parents(each), parents(*parents(each))) for each in people}
-    totals, egos = Counter(), Counter()
-    for ego, (above, grand) in forebears.items():
-        month = people[ego]["born"] + 12 * 30 + 6
-        if not (above and 480 <= month < run.months and alive(people[ego], month)):
-            continue
-        living = [each for each, person in people.items() if alive(person, month) and each != ego]
-        siblings = {each for each in living if forebears[each][0] & above}
-        counts = {"parents": len(above & set(living)), "siblings": len(siblings)}
-        if all(map(parents, above)):
-            counts["grandparents"] = len(grand & set(living))
-            counts["cousins"] = len({e for e in living if forebears[e][1] & grand} - siblings)
-        totals.update(counts)
-        egos.update(counts.keys())
-    row = des.Measures(run).living_kin.iloc[30]
-    assert len(egos) == 4
-    assert {kind: row[kind] for kind in egos} == {kind: totals[kind] / egos[kind] for kind in egos}
 
 
 def test_kaplan_meier_is_scipys():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.analysis.columns import LONG_AGO, NEVER, NOBODY, Unions
+from des.analysis.columns import CHILDHOOD_MONTHS, LONG_AGO, NEVER, NOBODY, Flags, Lives, Unions
 from des.analysis.household_types import INDETERMINATE, classify, head_of
 from des.analysis.households import Households
 from des.analysis.selection import year_of_run
@@ -17,6 +17,8 @@ from des.errors import InputError, InputWarning
 from des.files.listing import RELATION_COLUMNS
 from des.files.people import Individual, Population
 from des.results.run import Run
+from des.scenario.periods import periods
+from des.scenario.schema import Scenario
 
 # The first role with a word in the cell wins, so that a "lodger's wife" is a lodger.
 _ROLES = {
@@ -48,13 +50,30 @@ def census_of_run(run: Run, households: Households, year: int | None, key: str) 
     """At the end of `year`, by default the last. `key` is the caller's name for that argument."""
     if run.scenario.houses is None:
         raise InputError("this run has no households, as its scenario has no [houses] section.")
-    entries = []
+    entries, unstated = [], _status_unstated(run.scenario, households.lives)
     for house, residents, shares in households.at(12 * year_of_run(run, year, key) + 11):
+        for member in residents.members:
+            if member.status == "single" and unstated[member.row]:
+                member.status = "unknown"
         found = classify(residents, shares)
         head = int(households.lives.id[head_of(residents, shares).row])
         flags = len(found.unrelated_rows), int(found.has_unmarried_parent)
         entries.append(Entry(house, len(residents.members), found.subclass, head, *flags))
     return entries
+
+
+def _status_unstated(scenario: Scenario, lives: Lives) -> Flags:
+    """Those who came as adults from a file that does not say whether they had had a partner. An
+    immigrant cannot be traced to one donor, so any adult donor's blank counts for them all."""
+
+    def blanks(population: Population | None) -> list[int]:
+        adults = (p for p in population.people if p.born <= -CHILDHOOD_MONTHS) if population else ()
+        return [p.id for p in adults if p.marital_status is None and p.partner is None]
+
+    unstated = np.isin(lives.id, blanks(scenario.founders.population))
+    if any(blanks(p.immigration.donors) for _, p in periods(scenario) if p.immigration):
+        unstated |= lives.immigrant & ~lives.seen_from_childhood
+    return unstated
 
 
 def census_of_listing(population: Population) -> list[Entry]:

@@ -171,9 +171,19 @@ class Lives:
         return np.minimum(self.died, self.left)
 
     @cached_property
+    def immigrant(self) -> Flags:
+        return self._seq_of("arrival") < NEVER
+
+    @cached_property
     def founder(self) -> Flags:
-        came_later: Flags = self.born_here | (self._seq_of("arrival") < NEVER)
+        came_later: Flags = self.born_here | self.immigrant
         return (self.entered <= 0) & ~came_later
+
+    @cached_property
+    def seen_from_birth(self) -> Flags:
+        """Neither a founder nor an immigrant, though either may be aged 0."""
+        is_newborn: Flags = self.entered == self.born
+        return is_newborn & ~self.founder & ~self.immigrant
 
     @cached_property
     def seen_from_childhood(self) -> Flags:

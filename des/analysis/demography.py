@@ -12,19 +12,20 @@ import numpy as np
 
 from des.analysis.columns import NEVER, NOBODY, Flags, Floats, Ints, Lives, Window, covering, ratio
 from des.analysis.spells import in_order
+from des.analysis.unknown import MOST_UNKNOWN, children_unknown_from
 from des.results.run import Run
 from des.scenario.periods import periods
 from des.scenario.schema import Scenario
 
 SEXES = (("women", False), ("men", True))
 ADULT_AGE_YEARS = 18
+# A woman's family is taken to be complete at this birthday.
+COMPLETED_AGE_YEARS = 50
 # A life expectancy that rests on fewer deaths is shown with their number.
 FEW_DEATHS = 100
 # A life table that leaves more than this alive at the oldest age seen gives no life expectancy.
 _MOST_LEFT_ALIVE = 0.05
 _CLOSING_YEARS = 10
-# Likewise for the share of men's deaths at ages to which nobody was followed from childhood.
-_MOST_UNFOLLOWED = 0.05
 _LAST_MARRIAGE_AGE_YEARS = 50
 
 
@@ -78,6 +79,24 @@ class Births:
             for column in (self.births, self.woman_years)
         )
         return float(width * (births / years).sum()) if years.all() else None
+
+    @property
+    def total_fertility(self) -> float | None:
+        """At all ages, provided that women were seen at each from 15 to 49."""
+        seen = self.woman_years > 0
+        if self.total(15, 49) is None:
+            return None
+        return float((self.births[seen] / self.woman_years[seen]).sum())
+
+
+@attrs.frozen
+class Sonless:
+    """Men seen from childhood who died as adults."""
+
+    known: Flags
+    unknown: Flags  # a son may be off the record, or the only ones left may have died abroad
+    no_living_son: Flags
+    no_son_ever: Flags
 
 
 class Demography:
@@ -138,8 +157,8 @@ class Demography:
         ages = (month - lives.born[mother])[watched] // 12
         return Births(np.bincount(ages, minlength=len(years))[: len(years)], years)
 
-    def fertility(self) -> Births:
-        women = np.flatnonzero(~self._lives.male)
+    def fertility(self, among: Flags | bool = True) -> Births:
+        women = np.flatnonzero(~self._lives.male & among)
         return self._births(women, self._lives.entered[women], np.full(len(women), NEVER))
 
     def marital_fertility(self, by_conception: bool = True) -> Births:
@@ -154,13 +173,14 @@ class Demography:
         end = unions.end + (unions.by_death & self._deaths_come_late(unions.end) & (lag == 0))
         return self._births(wives, first + lag, end[mixed] + lag)
 
-    def total_fertility(self) -> float | None:
-        """At all ages, provided that women were seen at each from 15 to 49."""
-        table = self.fertility()
-        seen = table.woman_years > 0
-        if table.total(15, 49) is None:
-            return None
-        return float((table.births[seen] / table.woman_years[seen]).sum())
+    def completed_families(self) -> Ints:
+        """The children born by 50 to each woman, seen from childhood, who reached that age."""
+        lives = self._lives
+        birthday = lives.born + 12 * COMPLETED_AGE_YEARS
+        women = ~lives.male & lives.seen_from_childhood & (birthday <= lives.gone)
+        in_time = (lives.mother != NOBODY) & (lives.born < birthday[lives.mother])
+        children = np.bincount(lives.mother[in_time], minlength=len(lives))
+        return children[women & self._window.holds(birthday - 1)]
 
     def ages_at_first_marriage(self, male: bool) -> Floats:
         lives, unions = self._lives, self._lives.unions
@@ -195,28 +215,35 @@ class Demography:
         men = lives.male & (lives.entered < NEVER) & self._window.holds(lives.died)
         return men & (lives.died - lives.born >= 12 * ADULT_AGE_YEARS)
 
-    def sonless(self) -> tuple[Flags, Flags, Flags]:
-        """The men who died as adults; those who left no living son; those who never had one."""
+    def sonless(self) -> Sonless:
         lives = self._lives
         men = self._men_who_died_adult() & lives.seen_from_childhood
         sons = np.flatnonzero(lives.male & (lives.father != NOBODY))
         fathers = lives.father[sons]
         outlived = (lives.born[sons] <= lives.died[fathers]) & (lives.entered[sons] < NEVER)
         outlived &= lives.death_seq[sons] > lives.death_seq[fathers]
-        living, ever = (np.bincount(f, minlength=len(lives)) for f in (fathers[outlived], fathers))
-        return men, men & (living == 0), men & (ever == 0)
+        abroad = lives.left[sons] < lives.died[fathers]
+        living, away, ever = (
+            np.bincount(each, minlength=len(lives)) > 0
+            for each in (fathers[outlived & ~abroad], fathers[abroad], fathers)
+        )
+        known = men & (children_unknown_from(lives) == NEVER) & (living | ~away)
+        return Sonless(known, men & ~known, known & ~living, known & ~ever)
 
     def sonless_share(self) -> float | None:
         """Only men seen from childhood have all their sons on record, and early in a run those of
         them who have died are young. So each decade of age is weighted by all men's deaths."""
-        men, no_living_son, _ = self.sonless()
+        men = self.sonless()
+        if men.unknown.sum() > MOST_UNKNOWN * (men.known | men.unknown).sum():
+            return None
         decade = (self._lives.died - self._lives.born) // 120
         deaths = np.bincount(decade[self._men_who_died_adult()])
         followed, sonless = (
-            np.bincount(decade[who], minlength=len(deaths)) for who in (men, no_living_son)
+            np.bincount(decade[who], minlength=len(deaths))
+            for who in (men.known, men.no_living_son)
         )
         seen = followed > 0
-        if deaths[~seen].sum() > _MOST_UNFOLLOWED * deaths.sum():
+        if deaths[~seen].sum() > MOST_UNKNOWN * deaths.sum():
             return None
         return ratio((deaths[seen] * sonless[seen] / followed[seen]).sum(), deaths[seen].sum())
 
@@ -224,7 +251,9 @@ class Demography:
         found: dict[str, float | None] = {}
         for sex, male in SEXES:
             found[f"life_expectancy_{sex}"] = self.life_table(male).expectancy_years
-        found["total_fertility"] = self.total_fertility()
+        found["total_fertility"] = self.fertility().total_fertility
+        families = self.completed_families()
+        found["completed_family_size"] = ratio(families.sum(), len(families))
         for sex, male in SEXES:
             found[f"first_marriage_age_{sex}"] = self.mean_age_at_first_marriage(male)
         found["growth_per_year"] = self.growth_per_year()

@@ -4,10 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from des.analysis.columns import NEVER, NOBODY, Ints, Lives, Window, ratio, whole
+from des.analysis.columns import NEVER, NOBODY, Flags, Ints, Lives, Window, ratio, whole
 from des.analysis.households import Households
 from des.analysis.spells import Spells, kaplan_meier, order_of, unbroken
 from des.analysis.ties import GENERATIONS_UP
+from des.analysis.unknown import MOST_UNKNOWN, fatherless
 from des.results.run import Run
 
 
@@ -38,15 +39,32 @@ class HouseHistories:
         return unbroken(titles.key, self._households.owners, titles.start, titles.end)
 
     @cached_property
-    def patrilines(self) -> tuple[Spells, Ints]:
-        """The time for which some member of one patriline held a share, and the row of its first
-        known father. A daughter is of her father's line, and her children of their father's."""
+    def _lines(self) -> Ints:
+        """Each person's first known forefather. A daughter is of her father's line, and her
+        children of their father's."""
         father = self._lives.father
         root = np.where(father == NOBODY, np.arange(len(father)), father)
         while not np.array_equal(root[root], root):
             root = root[root]
+        return root
+
+    @cached_property
+    def _of_unknown_line(self) -> Flags:
+        """Those whose male line ends at a birth with no recorded father, and could be anyone's."""
+        return fatherless(self._lives)[self._lines]
+
+    @cached_property
+    def patrilines(self) -> Spells:
+        """The time for which some member of one patriline held a share."""
         tenures, owners = self.tenures
-        return unbroken(tenures.key, root[owners], tenures.start, tenures.end)
+        return unbroken(tenures.key, self._lines[owners], tenures.start, tenures.end)[0]
+
+    def _patrilines_if_known(self) -> Spells:
+        """Each owner of an unknown line would seem to end one patriline and begin another."""
+        tenures, owners = self.tenures
+        seen = owners[self._window.months_within(tenures.start, tenures.end) > 0]
+        is_known = self._of_unknown_line[seen].sum() <= MOST_UNKNOWN * len(seen)
+        return self.patrilines if is_known else self.patrilines.take(slice(0))
 
     def spells(self) -> dict[str, Spells]:
         return {
@@ -54,7 +72,7 @@ class HouseHistories:
             "occupation": self.occupations,
             "vacancy": self.vacancies,
             "ownership": self.tenures[0],
-            "patriline": self.patrilines[0],
+            "patriline": self._patrilines_if_known(),
         }
 
     def by_house(self) -> dict[str, np.ndarray]:
@@ -73,6 +91,7 @@ class HouseHistories:
         owners: dict[int, set[int]] = {house: set() for house in standing.key.tolist()}
         for house, row in np.c_[tenures.key[seen], rows[seen]].tolist():
             owners[house].add(row)
+        unknown = self._of_unknown_line.tolist()
         columns = {
             "house": standing.key,
             "years_standing": total(standing, years=True),
@@ -81,7 +100,10 @@ class HouseHistories:
             "vacancies": total(self.vacancies, years=False),
             "owners": np.array([len(each) for each in owners.values()], dtype=np.int64),
             "generations": np.array([*map(self._generations, owners.values())], dtype=np.int64),
-            "patrilines": total(self.patrilines[0], years=False),
+            "patrilines": total(self.patrilines, years=False),
+            "owners_of_unknown_line": np.array(
+                [sum(map(unknown.__getitem__, each)) for each in owners.values()], dtype=np.int64
+            ),
         }
         return {name: column[columns["years_standing"] > 0] for name, column in columns.items()}
 

@@ -204,6 +204,10 @@ def _partner_term(union: Partnership, partner: Life, month: int) -> str:
     return term if union.end_reason == "emigration" else f"former {term}"
 
 
+def _may_be_parent(adult: Life, child: Life) -> bool:
+    return (child.father if adult.sex == "M" else child.mother) is None
+
+
 def _by_marriage(tree: Genealogy, ego: Life, month: int) -> Iterator[tuple[int, str]]:
     """Kin through one marriage. The tie outlasts a death, but not a parting."""
 
@@ -226,9 +230,19 @@ def _by_marriage(tree: Genealogy, ego: Life, month: int) -> Iterator[tuple[int, 
     for spouse, until in spouses(ego):
         found += [(kin, "sibling-in-law") for kin in siblings(spouse)]
         found += [(kin, "parent-in-law") for kin in tree.parents(spouse)]
-        found += [(kin, "stepchild") for kin in tree.children[spouse.id] if kin.born <= until]
+        theirs = f"{kin_terms.by_sex('spouse', spouse.sex)}'s child"
+        found += [
+            (kin, theirs if _may_be_parent(ego, kin) else "stepchild")
+            for kin in tree.children[spouse.id]
+            if kin.born <= until
+        ]
     for parent in tree.parents(ego):
-        found += [(spouse, "stepparent") for spouse, until in spouses(parent) if ego.born <= until]
+        theirs = f"{kin_terms.by_sex('parent', parent.sex)}'s spouse"
+        found += [
+            (spouse, theirs if _may_be_parent(spouse, ego) else "stepparent")
+            for spouse, until in spouses(parent)
+            if ego.born <= until
+        ]
     for kin, term in found:
         if kin is not ego and kin.born <= month:
             yield kin.id, kin_terms.by_sex(term, kin.sex)

@@ -16,7 +16,9 @@ from des.analysis.house_histories import HouseHistories, class_spells
 from des.analysis.household_types import CLASSES, COMPLEX
 from des.analysis.households import LABELS, Households, Timeline
 from des.analysis.selection import only
+from des.analysis.sentences import count
 from des.analysis.spells import kaplan_meier
+from des.analysis.unknown import fatherless_births
 from des.errors import InputError, InputWarning
 from des.results.run import Run
 
@@ -120,6 +122,12 @@ class Measures:
         return frame.assign(rate=frame.births / frame.woman_years)
 
     @cached_property
+    def completed_families(self) -> pd.DataFrame:
+        """Women who reached 50, by the number of children that they had borne."""
+        women = np.bincount(self._demography.completed_families())
+        return pd.DataFrame({"children": np.arange(len(women)), "women": women})
+
+    @cached_property
     def first_marriages(self) -> pd.DataFrame:
         """How many of each sex married for the first time, and at what age."""
         rows = []
@@ -130,20 +138,38 @@ class Measures:
 
     @cached_property
     def living_kin(self) -> pd.DataFrame:
-        """The mean number of living relatives of each kind, by age."""
+        """The mean number of living relatives of each kind by age, and the shares unknown."""
         from des.analysis.living_kin import living_kin
 
+        self._warn_of_unknown_kin("living_kin", "The columns that end in _unknown give their share")
         return pd.DataFrame(living_kin(self._lives, self._window))
 
     @cached_property
     def sonless(self) -> pd.DataFrame:
         """Adult men's deaths by decade of age, and how many of those men had no son."""
-        men, no_living_son, no_son_ever = self._demography.sonless()
+        self._warn_of_unknown_kin("sonless", "The column unknown counts them")
+        found = self._demography.sonless()
+        men = found.known | found.unknown
         ages = (self._lives.died - self._lives.born)[men] // 120 * 10
-        counts = {"deaths": men, "no_living_son": no_living_son, "no_son_ever": no_son_ever}
+        counts = {"deaths": found.known, "no_living_son": found.no_living_son}
+        counts |= {"no_son_ever": found.no_son_ever}
         frame = pd.DataFrame({"age": ages, **{name: who[men] for name, who in counts.items()}})
-        frame = frame.groupby("age").sum().reset_index()
-        return frame.assign(sonless_share=frame.no_living_son / frame.deaths)
+        frame = frame.assign(unknown=found.unknown[men]).groupby("age").sum().reset_index()
+        frame.insert(4, "sonless_share", frame.no_living_son / frame.deaths)
+        return frame
+
+    def _warn_of_unknown_kin(self, table: str, where: str) -> None:
+        """Every run has founders, so their unknown kin bring no warning."""
+        emigrants = int((self._lives.left < NEVER).sum())
+        reasons = [fatherless_births(self._lives)]
+        reasons += [f"{count(emigrants, 'person', 'people')} emigrated"] if emigrants else []
+        if any(reasons):
+            warnings.warn(
+                f"{table}: {' and '.join(filter(None, reasons))}. People whose kin are therefore "
+                f"unknown are left out, and the rest may not be typical. {where}.",
+                InputWarning,
+                stacklevel=4,
+            )
 
     def census(self, year: int | None = None) -> pd.DataFrame:
         """Each household at the end of a year, by default the last. Any year may be asked for."""
@@ -273,7 +299,11 @@ class Measures:
     def houses(self) -> pd.DataFrame:
         """For each house: its occupancy, households, vacancies, owners and their generations."""
         frame = pd.DataFrame(self._histories.by_house())
-        return frame.assign(occupancy=frame.years_occupied / frame.years_standing)
+        unknown = frame.pop("owners_of_unknown_line")
+        for name in ("generations", "patrilines"):
+            frame[name] = frame[name].mask((unknown > 0) & (frame.owners > 1))
+        occupancy = frame.years_occupied / frame.years_standing
+        return frame.assign(occupancy=occupancy, owners_of_unknown_line=unknown)
 
     @cached_property
     def burn_in(self) -> pd.DataFrame:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from heapq import merge
 from itertools import groupby
 
-from des.analysis.columns import Lives
+from des.analysis.columns import CHILDHOOD_MONTHS, NEVER, Lives
 from des.analysis.household_types import SUBCLASSES
 from des.analysis.households import LABELS, Households, Timeline
 from des.analysis.selection import Row, matching, only, rows, select_events
 from des.analysis.sentences import Narrator, capital, count, date, listed
+from des.analysis.unknown import first_possible_child
 from des.results.run import Run
 
 # What a biography leaves to the trace: steps that another event in it already tells.
@@ -23,7 +24,8 @@ def life_of_person(run: Run, person: int) -> Iterator[str]:
     facts = only(run, "people", "id", person, "person")
     narrator = Narrator(run, subject=person)
     they = capital(narrator.name(person))
-    yield origins(run, facts, first_arrivals(run))
+    arrivals = first_arrivals(run)
+    yield origins(run, facts, arrivals)
     children = list(rows(matching(run, "people", person, "mother", "father")))
     lines = [
         (row["month"], 1, narrator.tell(row))
@@ -46,13 +48,31 @@ def life_of_person(run: Run, person: int) -> Iterator[str]:
         yield f"  {capital(date(run, month))} ({age}): {text}."
     unions = len(matching(run, "unions", person, "partner_1", "partner_2"))
     totals = f"{count(unions, 'union')} and {count(len(children), 'child', 'children')}"
-    if facts["died"] is not None or facts["left"] is not None:
+    gaps = list(_off_the_record(run, facts, arrivals))
+    totals += " on record" if gaps else ""
+    if gone is not None:
         yield f"{they} had {totals}."
-        return
-    homes = rows(matching(run, "residences", person, "person"))
-    home = next((f", in house {spell['house']}" for spell in homes if spell["end"] is None), "")
-    age_years = narrator.age(person, run.months - 1)
-    yield f"{they} was alive at the end, aged {age_years}{home}, and had had {totals}."
+    else:
+        homes = rows(matching(run, "residences", person, "person"))
+        home = next((f", in house {spell['house']}" for spell in homes if spell["end"] is None), "")
+        age_years = narrator.age(person, run.months - 1)
+        yield f"{they} was alive at the end, aged {age_years}{home}, and had had {totals}."
+    yield from gaps
+
+
+def _off_the_record(run: Run, person: Row, arrivals: set[int]) -> Iterator[str]:
+    """Why there may be more. Founders who come from no file are single and childless by rule."""
+    if person["entered"] - person["born"] >= CHILDHOOD_MONTHS:
+        if person["entered"] > 0 or person["id"] in arrivals:
+            yield "Unions and children from before the arrival may be missing."
+        elif run.scenario.founders.population is not None:
+            yield "Unions and children that the population file leaves out are unknown."
+    if person["sex"] == "M":
+        lives = Lives(run)
+        if first_possible_child(lives)[lives.id == person["id"]][0] < NEVER:
+            yield "Some births of his time have no recorded father, so he may have other children."
+    if person["left"] is not None:
+        yield f"Nothing is known of {_their(person)} life abroad."
 
 
 def _their(person: Row) -> str:
@@ -78,7 +98,8 @@ def origins(run: Run, person: Row, arrivals: set[int]) -> str:
         life = f"{date(run, person['born'])} to {date(run, person['died'])}"
         return f"{who} lived before the run began, from {life}."
     if parents and person["born"] == person["entered"]:
-        return f"{who} was born in {date(run, person['born'])} to {listed(parents)}."
+        unknown = "" if person["father"] else ". The father is unknown"
+        return f"{who} was born in {date(run, person['born'])} to {listed(parents)}{unknown}."
     descent = f", child of {listed(parents)}" if parents else ""
     if person["entered"] > 0 or person["id"] in arrivals:
         age = (person["entered"] - person["born"]) // 12

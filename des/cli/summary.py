@@ -13,6 +13,7 @@ from des.analysis.absences import Reason, why_no_births, why_no_unions
 from des.analysis.census import census_of_run
 from des.analysis.columns import Lives, Window
 from des.analysis.demography import FEW_DEATHS, SEXES, Demography
+from des.analysis.founders_effect import FoundersEffect, founders_effect
 from des.analysis.household_types import CLASSES
 from des.analysis.households import Households
 from des.analysis.sentences import count, date
@@ -22,6 +23,7 @@ from des.results.run import Run
 _BLOCKS = "▁▂▃▄▅▆▇█"
 _ASCII_BLOCKS = "_.-~=+*#"
 _WIDTH = 50
+_TEXT_WIDTH = 68  # beside the headings
 _IF_ANY = {
     "": {
         "marry": ("marriage after cohabiting", "marriages after cohabiting"),
@@ -134,24 +136,25 @@ def _measures(run: Run) -> Iterator[tuple[str, list[str]]]:
         burn_in = count(run.scenario.burn_in_years, "year")
         yield "Rates", [f"not measured, as the first {burn_in} are burn-in"]
         return
-    found = Demography(run, lives, window).vital_rates()
+    demography = Demography(run, lives, window)
+    found = demography.vital_rates()
 
     def by_sex(name: str, words: str) -> str:
         values = [(found[f"{name}_{sex}"], sex) for sex, _ in SEXES]
         known = [f"{value:.1f} for {sex}" for value, sex in values if value is not None]
         return f"{words} {', '.join(known)}" if known else ""
 
-    fertility, growth = found["total_fertility"], found["growth_per_year"]
-    rates = [] if fertility is None else [f"total fertility {fertility:.2f}"]
-    rates += [] if growth is None else [f"growth {growth:+.2%} a year"]
     expectancy = by_sex("life_expectancy", "life expectancy")
     deaths = sum(run.arrow["yearly"]["deaths"].to_pylist()[window.years.start :])
     if expectancy and deaths < FEW_DEATHS:
         expectancy += f" (only {count(deaths, 'death')})"
+    growth = "" if (rate := found["growth_per_year"]) is None else f"growth {rate:+.2%} a year"
+    together = "; ".join(filter(None, [expectancy, growth]))
     lines = [
-        expectancy,
+        *([together] if len(together) <= _TEXT_WIDTH else [expectancy, growth]),
         by_sex("first_marriage_age", "mean age at first marriage"),
-        ", ".join(rates),
+        _fertility(found, len(demography.completed_families())),
+        _founders(founders_effect(run.scenario, lives, demography)),
     ]
     if any(lines):
         since = (
@@ -160,6 +163,22 @@ def _measures(run: Run) -> Iterator[tuple[str, list[str]]]:
             else ""
         )
         yield "Rates", [line for line in (since, *lines) if line]
+
+
+def _fertility(found: dict[str, float | None], women: int) -> str:
+    total, size = found["total_fertility"], found["completed_family_size"]
+    parts = [] if total is None else [f"total fertility {total:.2f}"]
+    if size is not None:
+        parts.append(f"completed family size {size:.2f} ({count(women, 'woman', 'women')})")
+    return ", ".join(parts)
+
+
+def _founders(effect: FoundersEffect | None) -> str:
+    if effect is None:
+        return ""
+    if effect.without is None:
+        return "founders, who start single and childless, drive total fertility"
+    return f"founders {effect.verb} total fertility: it is {effect.without:.2f} without them"
 
 
 def _households(run: Run, lives: Lives) -> list[str]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from des.analysis.columns import whole
-from des.analysis.demography import FEW_DEATHS
+from des.analysis.demography import COMPLETED_AGE_YEARS, FEW_DEATHS
 from des.analysis.sentences import count
 from des.report.parts import Numbers, Part, Text
 from des.report.subject import Subject
@@ -22,6 +22,7 @@ MEASURES = {
     "life_expectancy_women": ("Women's life expectancy", "years"),
     "life_expectancy_men": ("Men's life expectancy", "years"),
     "total_fertility": ("Total fertility", "births per woman"),
+    "completed_family_size": ("Completed family size", "children per woman"),
     "marital_fertility_20_44": ("Marital fertility, 20 to 44", "births per woman"),
     "first_marriage_age_women": ("Women's age at first marriage", "years"),
     "first_marriage_age_men": ("Men's age at first marriage", "years"),
@@ -48,6 +49,7 @@ _LEADING = {
     "life_expectancy_women": "{:.1f} years",
     "life_expectancy_men": "{:.1f} years",
     "total_fertility": "{:.2f}",
+    "completed_family_size": "{:.2f}",
     "first_marriage_age_women": "{:.1f}",
     "first_marriage_age_men": "{:.1f}",
     "mean_household_size": "{:.1f} people",
@@ -73,6 +75,8 @@ def section(subject: Subject) -> Iterator[Part]:
     yield Numbers(numbers | measured)
     if measured and subject.burn_in_years:
         yield Text(f"The rates and means are of {subject.period}, after the burn-in.")
+    if measured:
+        yield from _fertility(subject)
     if found.get("unhoused_share", 0) >= _NOTABLY_UNHOUSED:
         yield Text(
             f"In {subject.period}, {found['unhoused_share']:.0%} of people had no house. They are "
@@ -81,3 +85,21 @@ def section(subject: Subject) -> Iterator[Part]:
     deaths = int(whole(run.arrow["yearly"], "deaths")[subject.burn_in_years :].sum())
     if deaths < FEW_DEATHS and any("expectancy" in name for name in measured):
         yield Text(f"Life expectancy rests on only {count(deaths, 'death')}, so is very unsure.")
+
+
+def _fertility(subject: Subject) -> Iterator[Text]:
+    if effect := subject.founders_effect:
+        found = (
+            "Founders, who start single and childless, drive total fertility. The run is too short "
+            "to measure it without them."
+            if effect.without is None
+            else f"Founders {effect.verb} total fertility: it is {effect.without:.2f} without "
+            "those who were 12 or over at the start."
+        )
+        yield Text(f"{found} Growth counts their births too. Set burn_in_years to leave them out.")
+    if women := int(subject.completed_families.women.sum()):
+        yield Text(
+            f"Completed family size is the mean number of children born by age "
+            f"{COMPLETED_AGE_YEARS} to the {count(women, 'woman', 'women')} seen from childhood "
+            f"who reached that age in {subject.period}."
+        )

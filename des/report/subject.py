@@ -7,6 +7,7 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from des.analysis.columns import Ints, Lives, Window
+from des.analysis.founders_effect import FoundersEffect, founders_effect
 from des.analysis.households import Households
 from des.analysis.measures import Measures
 from des.report import style
@@ -33,6 +34,10 @@ class Subject(Measures):
     @property
     def households(self) -> Households:
         return self._households
+
+    @property
+    def founders_effect(self) -> FoundersEffect | None:
+        return founders_effect(self.run.scenario, self._lives, self._demography)
 
     @cached_property
     def years(self) -> Ints:

@@ -116,7 +116,8 @@ class Sweep:
         design, row = self.design, _counted("row", row, self.design.runs)
         run = Simulation(self.scenario(design.cell_of(row)), design.seed_of(row)).run(progress)
         stored = self.store.values(row)
-        if stored is not None and stored != values_of(run):
+        # A sweep from an earlier version lacks the measures added since.
+        if stored is not None and not stored.items() <= values_of(run).items():
             own = "".join(f" and your {rule}" for rule in design.own_code)
             message = (
                 f"this run differs from row {row}, which was made with Oikos "

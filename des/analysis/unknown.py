@@ -1,0 +1,45 @@
+"""Where the record of a family stops. A relative who is not on it is unknown, and not absent."""
+
+import numpy as np
+
+from des.analysis.columns import CHILDHOOD_MONTHS, LONG_AGO, NEVER, NOBODY, Flags, Ints, Lives
+
+# A measure of which more than this share is unknown is not given.
+MOST_UNKNOWN = 0.05
+
+
+def fatherless(lives: Lives) -> Flags:
+    """Those born in the run to no recorded father."""
+    has_mother_alone: Flags = (lives.mother != NOBODY) & (lives.father == NOBODY)
+    return lives.seen_from_birth & has_mother_alone
+
+
+def first_possible_child(lives: Lives) -> Ints:
+    """For each man, the month of the first birth with no recorded father that could be his."""
+    births = np.r_[np.sort(lives.born[fatherless(lives)]), NEVER]
+    earliest = np.maximum(lives.born + CHILDHOOD_MONTHS, lives.entered)
+    month = births[np.searchsorted(births, np.minimum(earliest, NEVER))]
+    # A year covers a pregnancy on either clock.
+    return np.where(lives.male & (month < lives.gone + 12), month, NEVER)
+
+
+def children_unknown_from(lives: Lives) -> Ints:
+    """The first month in which each person may have a child who is not on record as theirs."""
+    month = np.minimum(lives.left, first_possible_child(lives))
+    return np.where(lives.seen_from_childhood, month, LONG_AGO)
+
+
+def parents_known(lives: Lives) -> Flags:
+    """Whether a link to a parent is evidence of how long parents live. A file that lists none of
+    the dead, and a party of immigrants, link only those parents who are still alive."""
+    lists_the_dead = ((lives.entered == NEVER) & (lives.died < NEVER)).any()
+    in_the_file = lives.founder | (lives.entered == NEVER)
+    known: Flags = lives.seen_from_birth | (in_the_file & lists_the_dead)
+    return known
+
+
+def fatherless_births(lives: Lives) -> str:
+    """In words, or empty if there are none."""
+    unknown = int(fatherless(lives).sum())
+    births = int((lives.seen_from_birth & (lives.mother != NOBODY)).sum())
+    return f"{unknown:,} of {births:,} births have no recorded father" if unknown else ""
