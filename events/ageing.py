@@ -11,6 +11,7 @@ from .engine import Engine
 
 class Ageing:
     def __init__(self, engine: Engine, settings: Settings) -> None:
+        self._engine = engine
         self._people = engine.world.people
         self._clock = engine.clock
         self._trace = engine.trace
@@ -18,7 +19,7 @@ class Ageing:
         self._starts = [to_months(age) for age in settings.ages]
         self._birthdays = engine.calendar("age_stage", "ageing", self._advance)
         engine.on_entry(self._welcome)
-        engine.on_change(("ageing",), self._welcome)
+        engine.on_change(("ageing",), self._after_new_stages)
 
     def _welcome(self, person: Person) -> None:
         person.stage = bisect_right(self._starts, self._clock.now - person.born) - 1
@@ -26,6 +27,16 @@ class Ageing:
             self._birthdays.book(person.id, person.born + self._starts[person.stage + 1])
         else:
             self._birthdays.cancel(person.id)
+
+    def _after_new_stages(self, person: Person) -> None:
+        """Those who are now in a stage of another name enter it, as on a birthday."""
+        before, stage = self._engine.settings_before().ageing, person.stage
+        self._welcome(person)
+        was = before.stages[stage] if before is not None and stage >= 0 else None
+        if person.stage >= 0 and self._names[person.stage] != was:
+            self._trace.record(
+                "age_stage", person.id, 0, person.house, 0, self._names[person.stage]
+            )
 
     def _advance(self, subject: int) -> None:
         person = self._people[subject]

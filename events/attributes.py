@@ -41,10 +41,11 @@ class Attributes:
         """Those who had the value for their age take the new one at once."""
         before = (self._engine.settings_before().attributes or {}).get(self._name)
         if self._starts and before is not None and before.ages is not None:
-            age = self._engine.clock.now - person.born
-            band = bisect_right([to_months(each) for each in before.ages], age - 1) - 1
-            is_status = self._name == "marital_status"
-            if is_status or person.attributes.get(self._name) == before.values[max(band, 0)]:
+            now = self._engine.clock.now
+            band = bisect_right([to_months(age) for age in before.ages], now - person.born) - 1
+            is_by_age = person.attributes.get(self._name) == before.values[band]
+            is_due = self._birthdays.pending.get(person.id) == now
+            if is_by_age or is_due or self._name == "marital_status":
                 self._advance(person.id)
         self._welcome(person)
 

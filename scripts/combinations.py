@@ -79,9 +79,10 @@ def settlement(clock: str, changes: dict[str, Any]) -> des.Scenario:
         "founders.men": FOUNDERS_OF_EACH_SEX,
         "founders.women": FOUNDERS_OF_EACH_SEX,
         "houses.capacity": 6,
-        "houses.max_couples": 1,
         "houses.stock_per_founder": 0.4,
     }
+    if "too_many_couples" in changes.get("houses.fragmentation", ()):
+        settings["houses.max_couples"] = 1
     return des.load_scenario("greek", settings | changes)
 
 

@@ -151,6 +151,7 @@ def test_an_inheritance_leads_back_through_a_death_to_a_first_case(plague, cli):
 
 @pytest.mark.parametrize("clock", ["monthly", "annual"])
 @pytest.mark.parametrize("network", ["households", "small_world"])
+@pytest.mark.filterwarnings("ignore:epidemic.contacts has no effect")
 def test_a_run_saved_in_mid_epidemic_resumes_as_if_unbroken(tmp_path, network, clock):
     changes = {**PLAGUE, **LINGERING, "epidemic.network": network, "clock": clock}
     whole = simulate("plague", changes, check=True)
@@ -198,6 +199,7 @@ def test_a_second_outbreak_meets_the_immunity_that_the_first_left():
     assert table.I[1080] == 5
 
 
+@pytest.mark.filterwarnings("ignore:.*reaches only an outbreak")
 def test_a_change_in_a_later_year_acts_on_an_outbreak_in_progress():
     stop = [{"from_year": 1, "epidemic": {"transmissibility": 0}}]
     changes = {**SMALL, "years": 2, "epidemic.days": 720, "epidemic.immunity_loss": 0.05}

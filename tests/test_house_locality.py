@@ -150,6 +150,7 @@ def test_a_leaver_with_no_kin_takes_a_free_house():
 
 @pytest.mark.parametrize("custody_mother", [0, 1])
 @pytest.mark.parametrize("he_owns", [True, False])
+@pytest.mark.filterwarnings("ignore:houses.custody_mother has no effect")
 def test_custody_decides_for_common_children_and_step_children_follow_their_parent(
     custody_mother, he_owns
 ):
@@ -168,6 +169,7 @@ def test_custody_decides_for_common_children_and_step_children_follow_their_pare
     assert residents(s.home(husband)) == {husband, his, *(() if custody_mother else common)}
 
 
+@pytest.mark.filterwarnings("ignore:houses.custody_mother has no effect")
 def test_custody_goes_to_the_mother_as_often_as_the_setting_says():
     s = Settlement(custody_mother=0.8, when_none_free="build")
     with_mother = 0

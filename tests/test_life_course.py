@@ -165,6 +165,7 @@ def test_leavers_are_single_childless_adults_with_a_parent_and_leave_once(modern
 
 @both_clocks
 @pytest.mark.parametrize(("share", "sizes"), [(0, {1}), (1, {1, 2, 3})])
+@pytest.mark.filterwarnings("ignore:leave_home.max_group_size has no effect")
 def test_leaving_home_at_its_rate_alone_or_in_groups(clock, share, sizes, family):
     lines = [f"{n},F,50,{n},,,, {n + 1},M,20,{n},,{n},," for n in range(1, 800, 2)]
     leave_home = yearly(0.3, group_share=share, max_group_size=3)
@@ -217,6 +218,7 @@ def test_no_child_is_left_alone_in_a_house(modern):
 
 
 @both_clocks
+@pytest.mark.filterwarnings("ignore:pregnancy.after_delivery_months has no effect")
 def test_fertility_is_not_lost_to_the_gap_between_births(clock):
     pregnancy = {"kind": "rate", "among": "all", "ages": [15, 45], "value": [0.5, 0]}
     pregnancy["after_delivery_months"] = [1, 9]

@@ -117,8 +117,8 @@ def test_an_endless_chain_of_extends_is_refused(cli, write):
 def test_a_huge_file_is_refused_unread(cli, write, name, arguments):
     path = write(name, "")
     with path.open("wb") as file:
-        file.truncate(1_100_000_000)  # sparse, so it takes no room
-    assert_refused(cli(*arguments.split()), Path(name).name, "1,100 MB")
+        file.truncate(5_100_000_000)  # sparse, so it takes no room
+    assert_refused(cli(*arguments.split()), Path(name).name, "5,100 MB")
     path.unlink()
 
 

@@ -37,7 +37,7 @@ def blocking_pairs(run):
     other than what they got."""
     people = {row["id"]: row for row in run.arrow["people"].to_pylist()}
     preferred = 12 * run.scenario.pair.preferred_gap_years
-    seeking, got = {}, {}
+    seeking, got, separated = {}, {}, set()
 
     def miss(woman, man):
         return abs(people[woman]["born"] - people[man]["born"] - preferred)
@@ -48,6 +48,8 @@ def blocking_pairs(run):
                 seeking[row.person] = row.detail == "cohabitation"
             elif row.event in ("give_up", "death", "departure"):
                 seeking.pop(row.person, None)
+            elif row.event in ("separation", "divorce"):
+                separated ^= {frozenset((row.person, row.other))}
             elif row.event == "pair":
                 couple = sorted((row.person, row.other), key=lambda each: people[each]["sex"])
                 got |= dict.fromkeys(couple, miss(*couple))
@@ -55,7 +57,7 @@ def blocking_pairs(run):
         for woman, man in product(*sides):
             best = min(15 * 12, got.get(woman, math.inf), got.get(man, math.inf))
             is_better = seeking[woman] == seeking[man] and miss(woman, man) < best
-            if is_better and not are_barred(people, woman, man):
+            if is_better and {woman, man} not in separated and not are_barred(people, woman, man):
                 yield woman, man
         while got:
             del seeking[got.popitem()[0]]

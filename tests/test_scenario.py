@@ -94,7 +94,7 @@ BAD = [
     ("[break_up]\nvalue = -0.1", ["break_up.value", "found -0.1"]),
     ("[break_up]\nvalue = '0.2'", ["break_up.value", 'found "0.2"']),
     ("[break_up]\nvalue = true", ["break_up.value", "found true"]),
-    ("[break_up]\nmen = 0.1", ["break_up.men", "woman's age"]),
+    ("[break_up]\nmen = 0.1", ["break_up.men", "one partner's age"]),
     ("[break_up]\nevery_months = [18, 6]", ["break_up.every_months", "[18, 6]"]),
     ("[break_up]\nevery_months = [0, 6]", ["break_up.every_months", "found 0"]),
     ("[break_up]\nkind = 'per_attempt'\nvalue = 0.1", ["break_up.every_months"]),

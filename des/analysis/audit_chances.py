@@ -93,10 +93,11 @@ def after_delay(chances: Floats, unfinished: Floats) -> Floats:
 
 @attrs.frozen
 class Earlier:
-    """For each kind of start: the months that its wait had run under `table`, before the chances
-    changed, and whether it began when the section did, among attempts that were under way."""
+    """The tables of the months before the chances last changed, latest first. And for each kind of
+    start: how many of them its wait had run, and whether it began when the section did, among
+    attempts that were under way."""
 
-    table: RateTable
+    tables: list[RateTable]
     months: Ints
     is_under_way: Flags
 
@@ -122,8 +123,13 @@ def of_attempts(
     table = section.table_for(profile)
     months = np.arange(len(unfinished))[:, None]
     ages, is_earlier = age + months, months < earlier.months
-    chances = np.where(is_earlier, _at_attempt(earlier.table, ages), _at_attempt(table, ages))
-    old, new = earlier.table.every_months, table.every_months
+    distinct = {each: place for place, each in enumerate(dict.fromkeys([table, *earlier.tables]))}
+    youngest = int(ages.min())
+    by_age = np.array([_at_attempt(each, np.arange(youngest, ages.max() + 1)) for each in distinct])
+    places = np.array([distinct[each] for each in (table, *earlier.tables)])
+    chances = by_age[places[np.maximum(earlier.months - months, 0)], ages - youngest]
+    # The intervals of the last month stand for those of all before it.
+    old, new = [*earlier.tables, table][0].every_months, table.every_months
     longest = max(old[1], new[1])
     opening = -np.diff(unfinished, axis=0, prepend=1)
     due = np.zeros((len(unfinished) + longest + 1, len(age)))

@@ -1,7 +1,6 @@
 """One timed section in one period: its events, and those that its inputs lead one to expect."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 import attrs
 import numpy as np
@@ -269,16 +268,20 @@ class SectionAudit:
             (began // TICKS < origin) & self._is_attempts,
         )
 
-    def _table_before(self, month: int, profile: Profile) -> RateTable:
-        """The attempts' chances in the month before, which stand for all earlier ones."""
-        plan = self._states.run.scenario
-        section = getattr(in_force(plan, plan.first_year + (month - 1) // 12), self._name)
-        year = plan.first_year + (month - 1 + self._lead) // 12
-        if month and section is not None and section.kind == "per_attempt":
-            with suppress(SettingError):
-                table: RateTable = section.by_chance_in(year).table_for({**profile, "year": year})
-                return table
-        return self._section.table_for(profile)
+    def _tables_before(self, month: int, count: int, profile: Profile) -> list[RateTable]:
+        """The attempts' chances in so many months before this one, latest first."""
+        plan, tables = self._states.run.scenario, []
+        known: dict[tuple[int, int], RateTable] = {}
+        for earlier in range(month - 1, month - 1 - count, -1):
+            years = plan.first_year + earlier // 12, plan.first_year + (earlier + self._lead) // 12
+            if years not in known:
+                section = getattr(in_force(plan, years[0]), self._name).by_chance_in(years[1])
+                try:
+                    known[years] = section.table_for({**profile, "year": years[1]})
+                except SettingError:  # it went by something that this table does not
+                    known[years] = self._section.table_for(profile)
+            tables.append(known[years])
+        return tables
 
     def _by_month(self, profiles: list[Profile], youngest: int, beyond: int) -> Floats:
         """A row for each month of a step, and a column for each month of age."""
@@ -303,7 +306,7 @@ class SectionAudit:
             history = 2 * waits.earlier_months + waits.is_under_way
             kind, kinds = pd.factorize(keys(history, kind), sort=True)
             stretch = int(self._stretches[self._stretch(spells.first[:1])[0]])
-            before = self._table_before(stretch, profiles[0])
+            before = self._tables_before(stretch, int(waits.earlier_months.max()), profiles[0])
         examples = np.empty(len(kinds), dtype=np.int64)
         examples[kind] = np.arange(len(kind))
         for batch in range(0, len(kinds), _STARTS_AT_ONCE):

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from itertools import groupby
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from des.cli import common
 from des.cli.progress import progress_bar
 from des.version import __version__
+
+if TYPE_CHECKING:
+    from des.results.run import Run
 
 _MOST_OF_A_LIST = 12
 
@@ -71,6 +74,8 @@ def verify(folder: common.RunFolder = None, plugins: common.Plugins = None) -> N
         replay = Simulation(scenario, saved.seed).run(progress)
     faults = []
     for each in compare.tables(saved, replay):
+        if each.table == "grid_households" and _lacks_early_rounds(saved):
+            continue
         if each.one is None or each.other is None:
             problem = "is missing" if each.one is None else "is not in the replay"
         else:
@@ -97,3 +102,10 @@ def verify(folder: common.RunFolder = None, plugins: common.Plugins = None) -> N
     if own_code:
         print(f"Your own code took part, and a replay needs the same: {', '.join(own_code)}.")
     raise typer.Exit(1)
+
+
+def _lacks_early_rounds(run: Run) -> bool:
+    """Version 0.1.0 kept no such table, so a run that it began has the later rounds at most."""
+    if "grid_households" not in run.arrow:
+        return run.record.package_version == "0.1.0"
+    return bool(run.arrow["grid_households"]["round"][0].as_py() > 0)

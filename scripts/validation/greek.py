@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+import attrs
 import pandas as pd
 from marks import Mark, near
 
@@ -52,9 +53,22 @@ def clocks() -> Iterator[Mark]:
     for sex in SEXES:
         name = f"first_marriage_age_{sex}"
         yield _gap(f"Age of {sex} at first marriage", monthly[name], annual[name], 1)
+    # The annual clock splits households before the year's births, so the two differ by design.
+    whole = [
+        replicate(
+            des.load_scenario("greek", {"clock": clock, "houses.fragmentation": []}),
+            _headline,
+            _REPLICATES,
+        )
+        for clock in found
+    ]
     for label in CLASSES.values():
-        shares = (100 * runs[f"{label}_share"] for runs in found.values())
-        yield _gap(f"Households of class {label}, %", next(shares), next(shares), 3)
+        shares = (100 * runs[f"{label}_share"] for runs in whole)
+        mark = _gap(
+            f"Households of class {label}, %, with no fragmentation", next(shares), next(shares), 3
+        )
+        shipped_gap = 100 * (annual[f"{label}_share"].mean() - monthly[f"{label}_share"].mean())
+        yield attrs.evolve(mark, note=f"{mark.note}; with it, {shipped_gap:+.2f}")
 
 
 def _growth(run: des.Run) -> dict[str, float]:

@@ -1,13 +1,16 @@
 """A stable population under Sweden's rates of 2015, against Lotka's equation and DemoKin."""
 
+import math
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from marks import Mark
+from marks import Mark, near
 from scipy.optimize import brentq
 
 import des
+from des.analysis.columns import Floats
 from validation.period_rates import growth_percent, months
 from validation.replicates import OUTSIDE, error, mean_near, replicate, scenario_of
 
@@ -24,6 +27,10 @@ KINDS = {
 AGES = range(71)
 # Women born in these years have grandmothers who were born in the run, and reach 70 within it.
 _COHORTS = (100, 200)
+_USUAL_GESTATION = 9
+# No other birth falls in a birth's own month, or a gestation either side. With 1, that is 3 months.
+_WINDOW_MONTHS = 2 * _USUAL_GESTATION + 1
+_MIDDLE_AGE = 40
 _YEARS = _COHORTS[1] + len(AGES)
 
 
@@ -63,27 +70,72 @@ def _measure(run: des.Run) -> dict[str, float]:
 
 
 def stable() -> Iterator[Mark]:
-    """DemoKin lets a woman's births fall independently, however close together. The second pass
+    """DemoKin lets a woman's births fall independently, however close together. The first pass
     comes as near to that as the monthly clock can."""
-    yield from _compare("births 10 months apart or more", gestation_months=9)
-    yield from _compare("births 2 months apart or more", gestation_months=1)
+    close, spaced = (_runs(gestation_months) for gestation_months in (1, _USUAL_GESTATION))
+    published = pd.read_csv(OUTSIDE / "demokin/sweden_2015_kin.csv")
+    theirs = {
+        kind: published[published.kin.isin(codes)]
+        .groupby("age_focal")
+        .count_living.sum()[: len(AGES)]
+        .to_numpy()
+        for kind, codes in KINDS.items()
+    }
+    lost = _lost_in_a_month(theirs["sisters"])
+    for spacing, found in (("births not spaced", close), ("births spaced", spaced)):
+        yield mean_near(f"Growth, % a year, {spacing}", found.growth, lotka_percent(), 0.02)
+        for kind, expected in theirs.items():
+            if found is spaced and kind in lost:
+                what = f"Living {kind}, {spacing}, beside DemoKin less the predicted shortfall"
+                yield _widest_gap(what, found, kind, expected - _WINDOW_MONTHS * lost[kind])
+            else:
+                yield _widest_gap(f"Living {kind}, {spacing}", found, kind, expected)
+    for kind, each_month in lost.items():
+        one, other = (found[f"{kind} {_MIDDLE_AGE}"] for found in (close, spaced))
+        predicted = (_WINDOW_MONTHS - 3) * each_month[_MIDDLE_AGE]
+        joint = math.hypot(error(one), error(other))
+        what, note = (
+            f"{kind.capitalize()} lost to spacing, at {_MIDDLE_AGE}",
+            f"predicted {predicted:.3f}, SE {joint:.2g}",
+        )
+        yield near(what, one.mean() - other.mean(), predicted, 4 * joint, note)
 
 
-def _compare(spacing: str, gestation_months: int) -> Iterator[Mark]:
+def _runs(gestation_months: int) -> pd.DataFrame:
     settings = {
         "years": _YEARS,
         "founders": {"men": 0, "women": 4000, "age": "stationary"},
-        "death": {"file": str(RATES), "column": "px"},
+        "death": {"file": str(RATES), "column": "px", "max_age": 101},
         "pregnancy": {"file": str(RATES), "column": "asfr", "gestation_months": gestation_months},
         "birth": {"share_male": 1 - SHARE_FEMALE},
     }
-    found = replicate(scenario_of(settings), _measure, 20)
-    yield mean_near(f"Growth, % a year, {spacing}", found.growth, lotka_percent(), 0.02)
-    published = pd.read_csv(OUTSIDE / "demokin/sweden_2015_kin.csv")
-    for kind, codes in KINDS.items():
-        theirs = published[published.kin.isin(codes)].groupby("age_focal").count_living.sum()
-        ours = [found[f"{kind} {age}"] for age in AGES]
-        gaps = [abs(ours[age].mean() - theirs[age]) for age in AGES]
-        age = int(np.argmax(gaps))
-        note = f"at {age}: {ours[age].mean():.3f} for {theirs[age]:.3f}, SE {error(ours[age]):.2g}"
-        yield Mark(f"Living {kind}, {spacing}", gaps[age], high=0.04, note=note)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*beyond age 100")  # DemoKin's women die by 101 too
+        scenario = scenario_of(settings)
+    return replicate(scenario, _measure, 20)
+
+
+def _lost_in_a_month(sisters: Floats) -> dict[str, Floats]:
+    """By age: the living kin that each month around a birth would hold, were births not spaced.
+
+    A sister born then is the woman's own age. An aunt born then is her mother's age, and has as
+    many daughters as her mother has besides her.
+    """
+    rates = pd.read_csv(RATES)
+    reaching = np.r_[1, np.cumprod(rates.px)]
+    mothers = reaching[:-1] * rates.asfr * np.exp(-lotka_percent() / 100 * rates.age)
+    mothers /= mothers.sum()
+    girls = float((mothers * rates.asfr).sum()) * SHARE_FEMALE / 12
+    born_yet = np.where(np.array(AGES) == 0, 0.5, 1)
+    return {
+        "sisters": girls * reaching[: len(AGES)] * born_yet,
+        "cousins": girls * float((mothers * reaching[:-1]).sum()) * sisters,
+    }
+
+
+def _widest_gap(what: str, found: pd.DataFrame, kind: str, expected: Floats) -> Mark:
+    ours = [found[f"{kind} {age}"] for age in AGES]
+    gaps = [abs(ours[age].mean() - expected[age]) for age in AGES]
+    age = int(np.argmax(gaps))
+    note = f"at {age}: {ours[age].mean():.3f} for {expected[age]:.3f}, SE {error(ours[age]):.2g}"
+    return Mark(f"{what}: largest error", gaps[age], high=0.04, note=note)

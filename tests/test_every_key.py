@@ -1,0 +1,194 @@
+"""Every key that can change, found by walking the schema, so that a new key is covered too.
+
+A negligible change must leave the events as they were, but for chance. A real one must alter the
+run, or warn.
+"""
+
+import math
+import typing
+import warnings
+from functools import cache
+
+import attrs
+import pytest
+from life_course import both_clocks
+
+import des
+from des.analysis import compare
+from des.scenario.periods import SECTIONS
+from des.scenario.sections import Attribute
+
+TWO_KINDS = {"attributes.kind": {"values": ["a", "b"]}}
+LINGERING = {"start_year": 0, "days": 9000, "immunity_loss": 0.02, "fatality": 0.01, "outbreak": 20}
+# Between them these have every section, and every market.
+BASES = {
+    "village": ("village", {"pair.patience_months": 4, "houses.ruin_after_years": 2}),
+    "modern": ("modern", {**TWO_KINDS, "cohabit.multiplier": 2, "separation.multiplier": 5}),
+    "greek": (
+        "greek",
+        {"burn_in_years": 0, "houses.lapse_after_years": 5, "houses.stock_per_founder": 0.12},
+    ),
+    "plague": ("plague", {"burn_in_years": 0, "epidemic": LINGERING | {"contacts": 4}}),
+    "quarters": ("quarters", {"burn_in_years": 0, "neighbourhood": {"rows": 30, "columns": 30}}),
+}
+ONLY_FOR = {"plague": "epidemic", "quarters": "neighbourhood"}
+BRANCH_YEAR = {"greek": 70, "village": 20, "modern": 30, "plague": 1, "quarters": 10}
+MORE_YEARS = 8
+# A note for the reader.
+NOTES = {"source"}
+# These decide so few events that they must act in one base, but need not in all.
+SELDOM_MET = {"max_age", "barred", "lines_stand_in", "pass_over_owners", "min_heir_age"}
+# No other value is accepted for these alone in some sections: a couple has no `men`, a grid keeps
+# its size, and the rest need another `kind`.
+MAY_BE_REFUSED = {"men", "rows", "columns", "every_months", "logistic", "rule"}
+
+
+def keys_of(section):
+    annotation = attrs.fields_dict(des.Scenario)[section].type
+    if section == "attributes":
+        return [f"kind.{key}" for key in attrs.fields_dict(Attribute)]
+    kinds = [each for each in typing.get_args(typing.get_args(annotation)[0]) if attrs.has(each)]
+    return [key for kind in kinds for key in attrs.fields_dict(kind) if key not in NOTES]
+
+
+def load(base, clock, size, **more):
+    name, settings = BASES[base]
+    founders = {"founders.men": size, "founders.women": size}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", des.InputWarning)
+        return des.load_scenario(name, {**settings, **founders, "clock": clock, **more})
+
+
+@cache
+def settings_of(base):
+    return load(base, "monthly", 100).to_dict()
+
+
+PLACES = [
+    (base, section)
+    for base in BASES
+    for section in SECTIONS
+    if section in settings_of(base) and ONLY_FOR.get(base, section) == section
+]
+
+
+def test_the_bases_have_every_section():
+    assert {section for _, section in PLACES} == set(SECTIONS)
+
+
+def nudged(value, by):
+    """With every fraction made a little smaller."""
+    if isinstance(value, dict):
+        return (
+            value
+            if "people" in value
+            else {key: each if key == "ages" else nudged(each, by) for key, each in value.items()}
+        )
+    if isinstance(value, list):
+        return [nudged(each, by) for each in value]
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return value * (1 - by) if is_number and value else value
+
+
+def quietly(make):
+    """What `make` returns, or None if it is refused, and its warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            return make(), [str(each.message) for each in caught]
+        except des.InputError:
+            return None, []
+
+
+def negligible_changes(base, section, clock, years):
+    """For each key that takes one, a slightly different value in each of these years."""
+    for key, value in settings_of(base)[section].items():
+        changes = [
+            {"from_year": year, section: {key: nudged(value, year * 1e-9)}} for year in years
+        ]
+        is_new = changes[0][section][key] != value
+        if is_new and quietly(lambda c=changes: load(base, clock, 100, change=c))[0]:
+            yield key, changes
+
+
+def late_events(scenario):
+    run = quietly(lambda: des.simulate(scenario, seed=1))[0]
+    return run.events.event[run.events.month >= 48].value_counts()
+
+
+@both_clocks
+@pytest.mark.parametrize(("base", "section"), PLACES)
+def test_a_negligible_change_leaves_the_events_as_they_were(base, section, clock):
+    size = 150 if base in ONLY_FOR else 1500
+    usual = usual_events(base, clock, size)
+    for key, changes in negligible_changes(base, section, clock, range(4, 10)):
+        found = late_events(load(base, clock, size, years=10, change=changes))
+        for event in {*usual.index, *found.index}:
+            one, other = usual.get(event, 0), found.get(event, 0)
+            # People move, are born and emigrate several at a time, which widens the error.
+            clump = 4 if event in ("move", "birth", "arrival", "departure") else 1
+            assert abs(one - other) <= 4.5 * math.sqrt(clump * (one + other)), (key, event)
+
+
+@cache
+def usual_events(base, clock, size):
+    return late_events(load(base, clock, size, years=10))
+
+
+@cache
+def trunk(base, clock):
+    scenario = load(base, clock, 1000 if base == "village" else 300, years=BRANCH_YEAR[base])
+    return quietly(lambda: des.simulate(scenario, seed=1))[0]
+
+
+def other_values(value, year):
+    """Far from `value`, and of every shape that a key can have. Most are refused by each key."""
+    if isinstance(value, bool):
+        return [not value]
+    scaled = [] if value is None else [nudged(value, by) for by in (0.5, -1, 1)]
+    if isinstance(value, list) and value:
+        scaled += [
+            value[::-1],
+            value[:1],
+            [each + 3 for each in value if not isinstance(each, str | dict)],
+        ]
+    words = "man wedding all partnered cohabiting per_year per_month rate weights random search"
+    words += " optimal wait crowd neolocal mixed small_world constant example_arrivals"
+    others = [1, 0, 0.9, 2, 12, 40, 100, year + 2, [year + 2], [1, 2], [0, 20], [20], [1, 1]]
+    others += [True, ["spouse"], ["younger_brothers"], ["cousin"], ["x", "y"], {"a": 9, "b": 1}]
+    others += [[{"value": 0.3}], {"intercept": -2}, [{"year": year + 1, "value": 2}]]
+    return [each for each in [*scaled, *words.split(), *others] if each != value]
+
+
+def branch(base, clock, settings):
+    return quietly(lambda: des.Simulation.resume(trunk(base, clock), MORE_YEARS, settings).run())
+
+
+def is_altered_or_doubted(base, section, key, clock, control):
+    """None if the key takes no other value here."""
+    verdict = None
+    value = settings_of(base)[section].get(key)
+    for other in other_values(value, BRANCH_YEAR[base]):
+        run, doubts = branch(base, clock, {f"{section}.{key}": other})
+        if run is not None:
+            verdict = any(section in doubt or "change" in doubt for doubt in doubts)
+            if verdict or any(compare.tables(run, control)):
+                return True
+    return verdict
+
+
+@both_clocks
+@pytest.mark.parametrize("section", SECTIONS)
+def test_a_real_change_alters_the_run_or_warns(section, clock):
+    des.register("chance", "constant")(lambda person, month: 0.2)
+    verdicts = {}
+    for base in (base for base, each in PLACES if each == section):
+        # Any change draws some things again. The control does that too, and no more.
+        slight = next(negligible_changes(base, section, clock, [1]), (None, [{}]))[1][0]
+        control = branch(base, clock, {section: slight[section]} if slight else {})[0]
+        for key in keys_of(section):
+            verdicts[base, key] = is_altered_or_doubted(base, section, key, clock, control)
+    acting = {key for (_, key), verdict in verdicts.items() if verdict}
+    idle = {(base, key) for (base, key), verdict in verdicts.items() if verdict is False}
+    assert {(base, key) for base, key in idle if key not in SELDOM_MET & acting} == set()
+    assert {key for _, key in verdicts} - acting <= MAY_BE_REFUSED
