@@ -17,6 +17,7 @@ from des.scenario.schema import Scenario
 from des.vocabulary import COUNTED_EVENTS
 from des.world import records, remainder, restoring
 from des.world.person import Value
+from des.world.states import SEEKING
 from des.world.world import World
 
 _SPOOLED_NUMBERS = 500_000
@@ -49,12 +50,22 @@ class Recording:
         stores = tables.to_stores(Tables({"state": run.state})["state"])
         restoring.restore(self._world, {name: arrow.rows(name) for name in arrow}, stores)
         self._clock.recall(stores)
+        self._date_searches(run)
         self._extras.update({n: list(arrow.rows(n)) for n in arrow if n not in tables.SCHEMAS})
         self._yearbook.reopen(list(arrow.rows("yearly")))
         for part in arrow.parts("events"):
             self._events.add(part)
         self._clock.trace.last_seq = arrow.size("events")
         self._counts.update(run.record.event_counts)
+
+    def _date_searches(self, run: Run) -> None:
+        """Version 0.1.0 left it to the trace to say since when each seeker had been one."""
+        since = self._clock.since("seeking")
+        seekers = [each for each in self._world.living() if each.partnership == SEEKING]
+        if undated := [seeker for seeker in seekers if not since.has(seeker.id)]:
+            months = run.arrow["events"]["month"].take([s.partnership_seq - 1 for s in undated])
+            for seeker, month in zip(undated, months.to_pylist(), strict=True):
+                since.put(seeker.id, month)
 
     def finish(
         self, scenario: Scenario, seed: int, cut_short: str | None, own_code: list[str]

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from itertools import accumulate
+from typing import Final
 
 from des.kernel.streams import weighted
 from des.scenario.sections import ChildrenWanted as Settings
@@ -9,6 +10,8 @@ from des.vocabulary import ALTERED_WISHES
 from des.world.person import NO_LIMIT, Person
 
 from .engine import Engine
+
+_RANKS: Final = 1 << 30
 
 
 class Wishes:
@@ -36,6 +39,7 @@ class ChildrenWanted:
         self._wishes = Wishes(settings, in_order=False)
         self._ranked = Wishes(settings, in_order=True)
         self._ranked_before = Wishes(engine.settings_before().children_wanted, in_order=True)
+        self._ranks = engine.since("rank of wishes")
         if settings is not None:
             self._draw = engine.streams.uniform("children_wanted")
             engine.on_entry(self._welcome)
@@ -48,9 +52,7 @@ class ChildrenWanted:
         """Each keeps their rank, so those who wanted most still do. Drawing afresh would set many
         who had all they wanted trying again, however slight the change."""
         engine, before = self._engine, person.children_wanted
-        low = self._ranked_before.share_wanting_under(before)
-        high = self._ranked_before.share_wanting_under(before + 1)
-        rank = low + (high - low) * engine.streams.uniform("children wanted anew")()
+        rank = self._rank(person)
         place = bisect_right(self._ranked.totals, rank * self._ranked.totals[-1])
         person.children_wanted = self._ranked.numbers[min(place, len(self._ranked.numbers) - 1)]
         if person.children_wanted != before:
@@ -61,3 +63,12 @@ class ChildrenWanted:
                     "wanted_before": None if before == NO_LIMIT else before,
                 }
             )
+
+    def _rank(self, person: Person) -> float:
+        """From 0 to 1. It is kept, as a time when all want the same number would hide it."""
+        if not self._ranks.has(person.id):
+            low = self._ranked_before.share_wanting_under(person.children_wanted)
+            high = self._ranked_before.share_wanting_under(person.children_wanted + 1)
+            rank = low + (high - low) * self._engine.streams.uniform("children wanted anew")()
+            self._ranks.put(person.id, int(rank * _RANKS))
+        return (self._ranks.get(person.id) + 0.5) / _RANKS

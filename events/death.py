@@ -34,7 +34,7 @@ class Mortality(Risk):
     def __init__(self, engine: Engine, settings: Settings) -> None:
         super().__init__(engine, "death", settings, "death")
         self._newborn_draw = engine.streams.uniform("newborn death")
-        self._newborn_deaths = engine.calendar("newborn death", "newborn", self.slot.force)
+        self._newborn_deaths = engine.calendar("newborn death", "newborn", self.force)
 
     def aim(self, targets: tuple[ByYear, ...], phase: str) -> None:
         super().aim(targets, "newborn")  # after the births, so that babies are among those at risk

@@ -97,7 +97,7 @@ class Engine(LookAhead):
         return made
 
     def since(self, name: str) -> Ledger:
-        """For each living person, when something began."""
+        """A number for each living person, such as when something began."""
         ledger = self.clock.since(name)
         if ledger not in self._personal:
             self._personal.append(ledger)

@@ -66,7 +66,7 @@ def _make_rules(engine: Engine) -> None:
     if scenario.emigration:
         Emigration(engine, scenario.emigration)
     ChildrenWanted(engine, scenario.children_wanted)
-    if scenario.want_partner or scenario.cohabit:
+    if scenario.want_partner or scenario.cohabit or scenario.alone:
         Singles(engine)
     if scenario.pair:
         Pairing(engine, scenario.pair)

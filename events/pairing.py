@@ -76,8 +76,7 @@ class Pairing(Aimed):
         if not self._patience:
             self._deadlines.cancel(subject)
         elif before is None or before.patience_months != self._patience:
-            began = self._seeking_since.get(subject) if self._seeking_since.has(subject) else now
-            self._deadlines.book(subject, began + self._patience)
+            self._deadlines.book(subject, self._seeking_since.get(subject) + self._patience)
 
     def _leave(self, seeker: Person) -> None:
         self._searches.cancel(seeker.id)

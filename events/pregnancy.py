@@ -7,7 +7,7 @@ from des.rates.waits import hazard_of, uniform_months
 from des.scenario.periods import periods
 from des.scenario.sections import Birth as BirthSettings
 from des.scenario.timed import Pregnancy as Settings
-from des.scenario.yearly import ByYear, of_year
+from des.scenario.yearly import ByYear
 from des.world.person import LONG_AGO, Person
 from des.world.states import NOT_PREGNANT
 
@@ -15,8 +15,15 @@ from .birth import Birth
 from .birth_rates import ByBirthRates
 from .chances import Chances
 from .engine import Engine
+from .mid_course import MidCourse
 from .risk import UNION_ENDS, Risk
 from .targets import Targets
+
+
+def _lists_babies(engine: Engine) -> bool:
+    """Whether the founders come from a file that links babies to their mothers."""
+    listed = engine.plan.founders.population
+    return listed is not None and any(one.mother and one.born > -12 for one in listed.people)
 
 
 class Conception(Risk):
@@ -31,6 +38,10 @@ class Conception(Risk):
         self._spare = self._gestation - settings.gestation_months
         self._babies = (engine.scenario.birth or BirthSettings()).babies_per_delivery
         self._rest_draw = engine.streams.uniform("rest after delivery")
+        self._mid_course = MidCourse(engine, settings, self._conceive_before_start)
+        self._shows_births = self._is_rate and not self._is_annual and _lists_babies(engine)
+        if self._shows_births:
+            engine.after_founding.append(self._start_listed)
         engine.trace.subscribe("delivery", self._rest)
         if self._needs_partner and settings.kind == "per_attempt":
             engine.trace.subscribe("pair", self._start_afresh)
@@ -88,7 +99,7 @@ class Conception(Risk):
     def _after_new_rest(self, woman: Person) -> None:
         """A rest that is under way keeps its place in the range: a long one stays a long one."""
         before, now = self.engine.settings_before().pregnancy, self.clock.now
-        if before is None or woman.resting_until <= now or not woman.children:
+        if before is None or woman.resting_until < now or not woman.children:
             return
         (old_least, old_most), (least, most) = before.rest_months, self._rest_months
         delivered = woman.children[-1].born
@@ -97,50 +108,32 @@ class Conception(Risk):
         if (old_least, old_most) != (least, most) and old_least <= months <= old_most:
             place = (months - old_least + self._rest_draw()) / (old_most - old_least + 1)
             months = least + int(place * (most - least + 1))
-            woman.resting_until = max(delivered + months - self._spare, now + 1)
+            # A rest ends with an attempt only if it is still to end.
+            soonest = now if self.attempts is None else now + 1
+            woman.resting_until = max(delivered + months - self._spare, soonest)
 
     def welcome(self, person: Person) -> None:
         if person.male:
             return
-        rates = None if person.born_here else self.this_year()
+        is_listed = self._shows_births and not self.engine.is_immigrant(person)
+        rates = None if person.born_here or is_listed else self.this_year()
         if isinstance(rates, ByBirthRates) and self.applies(person):
-            if self._is_annual:
-                self._start_pregnant(person, rates)
-            else:
-                self._start_in_mid_course(person, rates)
+            self._mid_course.start(person, rates)
         self.review(person)
 
-    def _start_in_mid_course(self, woman: Person, rates: ByBirthRates) -> None:
-        """Some newcomers are already pregnant or resting. Otherwise a run would open with nine
-        months of no births, and its first year would fall far short of the table."""
-        now = self.clock.now
-        youngest = woman.children[-1].born if woman.children else now - 1200
-        first_due = max(
-            youngest + self._gestation + self._rest_months[0], now - self._rest_months[1] + 1
+    def _start_listed(self) -> None:
+        women, rates = (
+            [each for each in self.world.living() if self.applies(each)],
+            self.this_year(),
         )
-        if youngest > now - self._rest_months[1]:
-            woman.resting_until = youngest + uniform_months(self._rest_months, self._rest_draw)
-        left, deliveries = self._rest_draw(), rates.deliveries(woman, now)
-        for due in range(now + self._gestation - 1, first_due - 1, -1):
-            left -= deliveries.at(due - woman.born)
-            if left < 0:
-                if due < now:
-                    woman.resting_until = due + uniform_months(self._rest_months, self._rest_draw)
-                elif not self._has_target(self.engine.year(due - now)):
-                    self._conceive(woman, "before the start")
-                    self._births.deliveries.book(woman.id, due)
-                return
+        assert isinstance(rates, ByBirthRates)
+        self._mid_course.start_listed(women, rates)
+        for woman in women:
+            self.redraw(woman)
 
-    def _start_pregnant(self, woman: Person, rates: ByBirthRates) -> None:
-        """On the annual clock, a newcomer has had the chance of the step before she entered."""
-        now = self.clock.now
-        is_due = woman.born < now and self._rest_draw() < rates.chance(woman, now - 12, 12)
-        if is_due and not self._has_target(self.engine.year()):
-            self._conceive(woman, "before the start")
-            self._births.deliveries.book(woman.id, now)
-
-    def _has_target(self, year: int) -> bool:
-        return of_year(self.section.targets, year) is not None
+    def _conceive_before_start(self, woman: Person, due: int) -> None:
+        self._conceive(woman, "before the start")
+        self._births.deliveries.book(woman.id, due)
 
     def _start_afresh(self, pair: Event) -> None:
         self.people[pair.person].unions[-1].wife.resting_until = LONG_AGO

@@ -52,7 +52,7 @@ class Risk(Aimed):
         self._turning_years = set(section.turning_years())
         self.chances = self._this_year = self.chances_in(engine.year(lead_months))
         self.is_targeted = yearly.of_year(section.targets, self.chances.year) is not None
-        self.slot = engine.transition(name, phase, self, self._fire, section.rule is None)
+        self.slot = engine.transition(name, phase, self, self._fall_due, section.rule is None)
         self.pending = self.slot.pending
         self.attempts: Attempting | None = None
         if section.kind == "per_attempt" and engine.clock.step_months == 1:
@@ -114,7 +114,10 @@ class Risk(Aimed):
             self.slot.arm(person.id)
 
     def _has_turn(self, person: Person) -> bool:
-        """Those due in a phase that has begun are not drawn again: the others have had theirs."""
+        """Those due in a phase that has begun are not drawn again: the others have had theirs.
+        Nor are those whose next attempt is booked."""
+        if self.attempts is not None and self.attempts.is_followed(person):
+            return True
         return self.pending.get(person.id) == self.clock.now and not self.slot.is_still_to_come()
 
     def redraw(self, person: Person) -> None:
@@ -128,24 +131,28 @@ class Risk(Aimed):
             self.redraw(person)
             return
         assert isinstance(slot, Drawn)
-        month = attempts.next_month(person, self.pending.has(person.id))
+        month = attempts.next_month(person, self.pending.get(person.id))
         slot.settle(person.id, self.month_from_attempt(person, month))
 
     def month(self, subject: int, now: int) -> int | None:
         person = self.people[subject]
         start = self.opens(person, now)
         if self.attempts is not None:
+            if self.attempts.is_one_by_one:
+                return self.month_from_attempt(person, start + self.attempts.interval())
             self.attempts.begin_waiting(person, start)
         return None if self.is_targeted else self.chances.month(person, start, self.draw)
 
     def month_from_attempt(self, person: Person, first: int) -> int | None:
-        """The month of success, for someone whose next attempt is in the month `first`."""
+        """The month to book, for someone whose next attempt is in the month `first`."""
         assert self.attempts is not None
         self.attempts.begin_with_attempt(person, first)
-        if self.is_targeted:
-            return None
         now, born = self.clock.now, person.born
         wait = attempts_of(self.chances, person, now)
+        if self.attempts.is_one_by_one:
+            return first if self.is_targeted else born + wait.booked(now - born, first - born)
+        if self.is_targeted:
+            return None
         age = wait.age_at_event_from(now - born, first - born, self.draw)
         return None if age is None else born + age
 
@@ -172,11 +179,25 @@ class Risk(Aimed):
         return event.other if self.is_his and self.name != "divorce" else event.person
 
     def bring_about(self, person: Person, most: int) -> None:
-        self.slot.force(person.id)
+        self.force(person.id)
+
+    def force(self, subject: int) -> None:
+        self.slot.cancel(subject)
+        self._fire(subject)
+        self.trace.publish()
 
     def _chance(self, chances: Chances, person: Person, now: int, months: int) -> float:
         start = self.opens(person, now)
         return chances.chance(person, start, now + months - start) if start < now + months else 0.0
+
+    def _fall_due(self, subject: int) -> None:
+        if self.attempts is not None and self.attempts.is_followed(self.people[subject]):
+            person, now = self.people[subject], self.clock.now
+            wait = attempts_of(self.chances, person, now)
+            if self.is_targeted or not wait.succeeds(now - person.born, self.draw):
+                self.review(person)
+                return
+        self._fire(subject)
 
     def _fire(self, subject: int) -> None:
         person = self.people[subject]

@@ -46,3 +46,13 @@ def test_the_commands_read_a_saved_run(cli, version, command):
     outcome = cli(*command.split(), SAVED / f"format-{version}")
     assert (outcome.status, outcome.err) == (0, "")
     assert len(outcome.out.splitlines()) > 1
+
+
+def test_seekers_saved_in_format_1_keep_the_patience_that_they_have_used():
+    saved = des.load_run(SAVED / "format-1")
+    settings = {"pair.patience_months": 100, "pair.chance": [0, 0]}
+    events = des.Simulation.resume(saved, 10, settings).run().events.set_index("seq")
+    earlier = events[(events.event == "give_up") & (events.cause <= len(saved.events))]
+    earlier = earlier[earlier.month >= saved.months]
+    assert len(earlier) > 0
+    assert list(earlier.month) == list(events.month[earlier.cause] + 100)

@@ -139,9 +139,8 @@ def test_the_divorce_hazard_is_not_counted_for_each_spouse(clock, write):
 )
 def test_women_are_not_given_the_mens_table(clock, section, event):
     table = {"kind": "per_year", "ages": [0, 16], "men": [0, 0.4], "women": [0, 0.1]}
-    run = simulate(
-        years=1, clock=clock, founders=cohort(400, 400), pair={"chance": 0}, **{section: table}
-    )
+    market = {"pair": {"chance": 0}} if event == "want_partner" else {}
+    run = simulate(years=1, clock=clock, founders=cohort(400, 400), **market, **{section: table})
     counts = Counter(events(run, event).sex)
     assert_share(counts["M"], 400, 0.4)
     assert_share(counts["F"], 400, 0.1)

@@ -209,7 +209,7 @@ def test_new_wishes_for_children_hold_for_the_living(clock):
                 "death.targets": [{"year": 5, "to_year": 6, "value": 20}],
                 "change": [{"from_year": 5, "to_year": 6, "death": {"multiplier": 2}}],
             },
-            "death.targets fix the count",
+            "alters no count, as death.targets fix it",
         ),
     ],
 )
@@ -272,7 +272,7 @@ def test_step_kin_and_in_laws_are_those_of_any_union():
     }
 
 
-@pytest.mark.parametrize(("barred", "unions"), [(["parent"], 1), (["parent", "step_parent"], 0)])
+@pytest.mark.parametrize(("barred", "unions"), [([], 1), (["step_parent"], 0)])
 def test_a_widower_may_be_barred_from_his_stepdaughter(write, barred, unions):
     people = "id,sex,age,partner,mother\n1,F,95,2,\n2,M,60,1,\n3,F,50,,1\n"
     run = simulate(
@@ -280,7 +280,7 @@ def test_a_widower_may_be_barred_from_his_stepdaughter(write, barred, unions):
         founders={"population": write("people.csv", people)},
         death={"kind": "per_month", "ages": [0, 90], "value": [0, 1]},
         want_partner={"kind": "per_month", "ages": [16], "value": [1]},
-        pair={"barred": barred},
+        pair={"barred": ["parent", "sibling", *barred]},
     )
     assert run.counters["unions"] == unions
 
@@ -382,3 +382,141 @@ def test_a_couples_table_can_read_the_man(write, section, status, clock):
     audited = des.audit(run).query(f"section == '{section}'")
     assert set(audited.verdict) == {"ok"}
     assert audited.query("by == 'age'")[["sex", "group"]].to_numpy().tolist() == [["M", "45 to 49"]]
+
+
+@both_clocks
+def test_wishes_come_back_after_a_year_in_which_nobody_wants_a_child(clock):
+    change = [{"from_year": 3, "to_year": 3, "children_wanted": {"fixed": 0}}]
+    usual, run = (village(500, years=6, clock=clock, change=c) for c in ([], change))
+    living = run.people.id[run.people.died.isna() & (run.people.id <= 1000)]
+    before, after = (r.people.set_index("id").children_wanted[living] for r in (usual, run))
+    assert before.fillna(-1).tolist() == after.fillna(-1).tolist()
+
+
+@pytest.mark.parametrize(("stock", "standing"), [(120, 120), (100, 100), (50, 100)])
+def test_a_new_stock_counts_the_houses_that_stand(write, stock, standing):
+    change = [{"from_year": 1, "houses": {"stock": stock}}]
+    run = simulate(years=2, founders=couples(write, 100), houses={"capacity": 5}, change=change)
+    assert list(run.yearly.houses) == [100, standing]
+
+
+@pytest.mark.parametrize(
+    ("before", "change"),
+    [
+        ({}, {"pregnancy": {"after_delivery_months": [24, 36]}}),
+        ({"after_delivery_months": [18, 30]}, {"pregnancy": {"after_delivery_months": [1, 3]}}),
+        ({}, {"birth": {"babies": [1, 1]}}),
+    ],
+)
+def test_births_keep_to_their_table_when_spacing_or_twins_change(before, change):
+    founders, pregnancy = cohort(0, 40_000, [20, 35]), births_by_year(0.2) | before
+    change = [{"from_year": 3, **change}]
+    run = simulate(years=8, founders=founders, pregnancy=pregnancy, change=change)
+    for count in run.yearly.births[2:]:
+        assert abs(count - 8000) < 4 * math.sqrt(8000 * (5 / 3 if "birth" in change[0] else 1))
+    assert flags(run).empty
+
+
+@pytest.mark.parametrize("rest", [[1, 1], [3, 9]])
+def test_listed_mothers_of_babies_do_not_lower_the_first_years_births(write, rest):
+    lines = ["id,sex,age,mother", *(f"{n},F,{22 + n % 13}," for n in range(1, 30_001))]
+    lines += [f"{30_000 + n},M,0,{n}" for n in range(5, 30_001, 5)]
+    founders = {"population": write("people.csv", "\n".join(lines))}
+    pregnancy = births_by_year(0.2) | {"after_delivery_months": rest}
+    for count in simulate(years=2, founders=founders, pregnancy=pregnancy).yearly.births:
+        assert_count(count, 6000)
+
+
+@pytest.mark.parametrize("every", [(6, 18), (20, 20)])
+def test_attempts_go_on_when_a_persons_case_changes(every):
+    """They take another value each year, and the chances go by it."""
+    cases = [{"when": {"year_of_life": y}, "value": p} for y, p in enumerate(STEPS)]
+    run = simulate(
+        years=6,
+        founders=cohort(0, 20_000, [30, 30]),
+        attributes={"year_of_life": {"values": list(range(6)), "ages": [0, *range(31, 36)]}},
+        death={"kind": "per_attempt", "every_months": list(every), "cases": cases},
+    )
+    plain = plain_attempts(20_000, STEPS.__getitem__, lambda _: every, 6)
+    for ours, theirs in zip(by_year(run, "death"), plain, strict=True):
+        assert abs(ours - theirs) <= 4 * math.sqrt(ours + theirs)
+    assert flags(run).empty
+
+
+def test_attempts_go_on_when_a_table_gains_and_loses_cases():
+    cases = [{"when": {"parity": 0}, "value": 0.3}, {"when": {"parity": 1}, "value": 1}]
+    change = [{"from_year": 2, "to_year": 3, "death": {"cases": cases}}]
+    run = simulate(years=6, founders=cohort(0, 20_000), death=attempts(0.3), change=change)
+    plain = plain_attempts(20_000, lambda _: 0.3, lambda _: (6, 18), 6)
+    for ours, theirs in zip(by_year(run, "death"), plain, strict=True):
+        assert abs(ours - theirs) <= 4 * math.sqrt(ours + theirs)
+
+
+@both_clocks
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"alone": {"mean_months": [2] * 6}},
+        {"alone": {"mean_months": [120] * 6}},
+        {"alone": {"enabled": False}, "to_year": 9},
+        {"want_partner": {"enabled": False}, "to_year": 9},
+        {"pregnancy": {"after_delivery_months": [40, 60]}},
+        {"children_wanted": {"fixed": 5}},
+    ],
+    ids=str,
+)
+def test_the_audit_follows_hidden_waits_through_a_change(clock, change):
+    assert flags(village(6000, years=13, clock=clock, change=[{"from_year": 8, **change}])).empty
+
+
+@both_clocks
+@pytest.mark.filterwarnings("ignore:.*stops some women")
+def test_the_audit_reads_wishes_at_conception(clock):
+    change = [{"from_year": 2, "children_wanted": {"fixed": 0}}]
+    founders, pregnancy = cohort(0, 5000), births_by_year(0.2)
+    run = simulate(years=4, clock=clock, founders=founders, pregnancy=pregnancy, change=change)
+    assert run.yearly.births[2] > 500
+    assert flags(run).empty
+
+
+def changed(**sections):
+    return {"change": [{"from_year": 5, **sections}]}
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("modern", {"pair.chance": [1, 1]}),
+        ("modern", changed(pair={"chance": [1, 1]})),
+        ("greek", {"pair.market": "search", "pair.every_months": [120, 120], "clock": "annual"}
+         | changed(pair={"every_months": [1, 3]})),
+        ("village", {"pregnancy.targets": [{"year": 5, "value": 9}]}
+         | changed(to_year=5, pregnancy={"multiplier": 3})),
+        ("village", {"death.targets": [{"year": 0, "to_year": 9, "value": 9}]}
+         | changed(death={"targets": []})),
+    ],
+)  # fmt: skip
+def test_a_key_that_acts_is_not_called_idle(name, settings, recwarn):
+    des.load_scenario(name, settings)
+    assert [str(each.message) for each in recwarn] == []
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"pair.barred": ["step_parent"]}, "lets a parent or a sibling be a partner"),
+        (changed(death={"multipliers": [{"year": 4, "value": 2}]}), "end in year 4"),
+        ({"want_partner.enabled": False, "break_up.multiplier": 2}, "nobody looks for a partner"),
+    ],
+)
+def test_a_setting_that_would_mislead_says_so(settings, words):
+    with pytest.warns(des.InputWarning, match=words):
+        des.load_scenario("village", settings)
+
+
+def test_a_branch_says_that_its_rates_span_the_change_and_blames_no_founders(cli):
+    births = births_by_year(0.1)
+    trunk = simulate(years=30, founders=cohort(0, 2000, [0, 50]), pregnancy=births).save("trunk")
+    out = cli("resume", trunk, "--years", 30, "--set", "children_wanted.fixed=0").out
+    assert "these span the change of year 30; burn_in_years = 30 starts there" in out
+    assert "founders" not in out

@@ -145,7 +145,8 @@ def _caveat(run: Run, name: str, settings: list[Scenario]) -> str:
     if name == "pregnancy" and is_rate and run.scenario.step_months == 1:
         return (
             "On the monthly clock, births come out at a table's rate where the women of each case "
-            "have followed it all their lives. They run higher among brides."
+            "have followed it all their lives. They run higher among brides, and can stray for a "
+            "while after a year with a target, a table of attempts, or a start with no children."
         )
     return ""
 

@@ -6,7 +6,7 @@ import numpy as np
 from des.analysis.columns import Flags, Floats, Ints
 from des.rates.cases import Profile
 from des.rates.logistic import Logistic
-from des.rates.table import RateTable, by_month, to_months
+from des.rates.table import by_month, to_months
 from des.scenario.schema import Scenario
 from des.scenario.sections import Birth
 from des.scenario.timed import Pregnancy, Timed
@@ -64,17 +64,38 @@ class Delay:
 
     mean_months_by_age: list[float] | None = None
     rest_months: tuple[int, int] | None = None
+    before: "tuple[int, Delay] | None" = None  # the month this took over, and from what
 
-    def unfinished(self, age: Ints, elapsed: Ints, months: int) -> Floats:
-        """At each of the next `months`, the chance that a wait begun `elapsed` ago goes on."""
+    @property
+    def is_ever_on(self) -> bool:
+        is_on = self.mean_months_by_age is not None or self.rest_months is not None
+        return is_on or (self.before is not None and self.before[1].is_ever_on)
+
+    def unfinished(self, origin: Ints, age: Ints, elapsed: Ints, months: int) -> Floats:
+        """In each of the `months` from `origin`, the chance that a wait begun `elapsed` before
+        then goes on."""
         since = elapsed + np.arange(months)[:, None]
+        share = self._lasting(origin - elapsed, age - elapsed, since)
+        return np.where(elapsed == NO_DELAY, 0.0, share)
+
+    def _lasting(self, began: Ints, age: Ints, since: Ints) -> Floats:
+        """What is left of a wait follows each new setting, and one that has ended stays so."""
+        means = np.maximum(at_ages(self.mean_months_by_age or [0], age), 1e-9)
         if self.rest_months:
             shortest, longest = self.rest_months
             share = np.clip((longest - since) / (longest - shortest + 1), 0, 1)
         else:
-            means = np.maximum(at_ages(self.mean_months_by_age or [0], age - elapsed), 1e-9)
             share = np.exp(-np.maximum(since + 0.5, 0) / means)
-        return np.where(elapsed == NO_DELAY, 0.0, share)
+        if self.before is None or not (began < self.before[0]).any():
+            return share
+        turn, is_rest = self.before[0] - began, bool(self.rest_months)
+        earlier = self.before[1]._lasting(began, age, np.minimum(since, turn - is_rest))
+        if is_rest:
+            later = np.minimum(earlier, share)
+        else:
+            is_on = self.mean_months_by_age is not None
+            later = earlier * is_on * np.exp(-np.maximum(since - turn, 0) / means)
+        return np.where(turn <= 0, share, np.where(since < turn, earlier, later))
 
 
 def after_delay(chances: Floats, unfinished: Floats) -> Floats:
@@ -91,21 +112,22 @@ def after_delay(chances: Floats, unfinished: Floats) -> Floats:
     return found
 
 
-@attrs.frozen
-class Earlier:
-    """The tables of the months before the chances last changed, latest first. And for each kind of
-    start: how many of them its wait had run, and whether it began when the section did, among
-    attempts that were under way."""
-
-    tables: list[RateTable]
-    months: Ints
-    is_under_way: Flags
-
-
-def _at_attempt(table: RateTable, ages: Ints) -> Floats:
+def at_attempt(section: Timed, profile: Profile, youngest: int, beyond: int) -> Floats:
+    """For each month of age in the range: the chance that an attempt succeeds."""
+    table = section.table_for(profile)
     with np.errstate(divide="ignore"):
         hazards = table.scaled((-np.log1p(-np.array(table.by_month()))).tolist())
-    return -np.expm1(-at_ages(hazards, ages))
+    return -np.expm1(-at_ages(hazards, np.arange(youngest, beyond)))
+
+
+@attrs.frozen
+class Earlier:
+    """The interval between attempts before the chances last changed. And for each kind of start:
+    how many months its wait had then run, and whether it began among attempts under way."""
+
+    every_months: tuple[int, int]
+    months: Ints
+    is_under_way: Flags
 
 
 def _under_way(every_months: tuple[int, int]) -> Floats:
@@ -117,19 +139,13 @@ def _under_way(every_months: tuple[int, int]) -> Floats:
 
 
 def of_attempts(
-    section: Timed, profile: Profile, age: Ints, unfinished: Floats, delay: Delay, earlier: Earlier
+    section: Timed, chances: Floats, age: Ints, unfinished: Floats, delay: Delay, earlier: Earlier
 ) -> Floats:
     """The same for attempts, of which the trace shows only the one that succeeds."""
-    table = section.table_for(profile)
     months = np.arange(len(unfinished))[:, None]
     ages, is_earlier = age + months, months < earlier.months
-    distinct = {each: place for place, each in enumerate(dict.fromkeys([table, *earlier.tables]))}
-    youngest = int(ages.min())
-    by_age = np.array([_at_attempt(each, np.arange(youngest, ages.max() + 1)) for each in distinct])
-    places = np.array([distinct[each] for each in (table, *earlier.tables)])
-    chances = by_age[places[np.maximum(earlier.months - months, 0)], ages - youngest]
     # The intervals of the last month stand for those of all before it.
-    old, new = [*earlier.tables, table][0].every_months, table.every_months
+    old, new = earlier.every_months, section.every_months or (1, 1)
     longest = max(old[1], new[1])
     opening = -np.diff(unfinished, axis=0, prepend=1)
     due = np.zeros((len(unfinished) + longest + 1, len(age)))

@@ -184,23 +184,45 @@ def may_bear(needs_partner: bool, turn: Turn, own_turn: Turn, spells: Spells) ->
     if needs_partner:
         spells = turn.keep(spells, lambda other: (other != NOBODY) & male[other], states.partner)
     has_enough = _has_enough_children(states)
+    hers = _has_enough_children(states, turn.lag) if turn.lag else has_enough
     return turn.keep(
-        own_turn.keep_any(spells, has_enough, [0]),
+        own_turn.keep_any(spells, hers, [0]),
         lambda other, enough: (enough == 0) | ~male[other],
         states.partner,
         has_enough.seen_through(states.partner),
     )
 
 
-def _has_enough_children(states: States) -> Track:
-    """It can turn with a birth, or with a change of settings that alters the wish."""
+def renewed_wishes(states: States) -> Track:
+    """For each woman, the last month in which a change of settings ended a time when she or her
+    partner had all the children they wanted."""
+    who, tick, _ = _altered_wishes(states)
+    if not len(who):
+        return Track(0, (who, tick, 0))
+    has_enough, male = _has_enough_children(states), states.lives.male
+    women = np.where(male[who], states.partner.before(who, tick), who)
+    partners = states.partner.before(women, tick)
+    had_enough = has_enough.before(women, tick) | has_enough.before(partners, tick) * male[partners]
+    these = np.flatnonzero(had_enough)
+    return Track(0, (women[these], tick[these], tick[these] // TICKS + 1))
+
+
+def _altered_wishes(states: States) -> tuple[Ints, Ints, Ints]:
+    """Whose, when, and what each was before."""
+    if ALTERED_WISHES not in states.run.arrow:
+        nothing = np.zeros(0, dtype=np.int64)
+        return nothing, nothing, nothing
+    table = states.run.arrow[ALTERED_WISHES]
+    tick = whole(table, "month") * TICKS - 1
+    return states.lives.rows(table, "person"), tick, whole(table, "wanted_before")
+
+
+def _has_enough_children(states: States, lag: int = 0) -> Track:
+    """It can turn with a birth, or `lag` months after a change of settings alters the wish."""
     run, parity = states.run, states.parity
     latest = whole(run.arrow["people"], "children_wanted", NEVER)
-    who, tick, before = (np.zeros(0, dtype=np.int64),) * 3
-    if ALTERED_WISHES in run.arrow:
-        table = run.arrow[ALTERED_WISHES]
-        who, before = states.lives.rows(table, "person"), whole(table, "wanted_before")
-        tick = whole(table, "month") * TICKS - 1
+    who, tick, before = _altered_wishes(states)
+    tick = tick + lag * TICKS
     people = np.r_[states.everyone, parity.who, who]
     ticks = np.maximum(np.r_[states.entered - 1, parity.tick, tick], states.entered[people] - 1)
     # The table gives each wish at its end, so this track runs backwards in time.

@@ -1,6 +1,8 @@
 """One timed section in one period: its events, and those that its inputs lead one to expect."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
+from functools import cached_property
 
 import attrs
 import numpy as np
@@ -17,15 +19,16 @@ from des.analysis.audit_exposure import (
     band_of,
     happenings,
     may_bear,
+    renewed_wishes,
 )
 from des.analysis.audit_states import ALONE, STATUS, TICKS, States, Track, keys
-from des.analysis.columns import LONG_AGO, NOBODY, Flags, Floats, Ints, expand, sorting
+from des.analysis.columns import LONG_AGO, NEVER, NOBODY, Flags, Floats, Ints, expand, sorting
 from des.analysis.spells import order_of
 from des.files.cells import MARITAL_STATUSES
 from des.rates.cases import Profile, Value, describe
-from des.rates.table import RateTable, by_month, to_months
+from des.rates.table import by_month, to_months
 from des.scenario import yearly
-from des.scenario.periods import in_force
+from des.scenario.periods import in_force, periods
 from des.scenario.schema import Scenario
 from des.scenario.timed import Pregnancy, Timed
 from des.scenario.values import SettingError
@@ -40,8 +43,6 @@ _STARTS = {
     "separation": ("pair", "marry"),
     "divorce": ("separation",),
 }
-# Attempts also start afresh after these, if the table has cases.
-_CHANGES = ("pair", "marry", *_UNION_ENDS, "divorce", "delivery", "attribute")
 _STARTS_AT_ONCE = 1000
 
 
@@ -60,13 +61,14 @@ class Tally:
 
 @attrs.frozen
 class Waits:
-    """For each spell: the month in which its wait began, how long its delay had then run, and what
-    `chances.Earlier` holds."""
+    """For each spell: the month in which its wait began, how long its delay had then run, what
+    `chances.Earlier` holds, and the months from `origin` that the person spent in another case."""
 
     origin: Ints
     elapsed: Ints
     earlier_months: Ints
     is_under_way: Flags
+    months_otherwise: Ints
 
     def where(self, rows: Ints) -> "Waits":
         return Waits(*(column[rows] for column in attrs.astuple(self, recurse=False)))
@@ -109,6 +111,7 @@ class SectionAudit:
         self._lead = lead
         self._has_rates = np.array([not yearly.of_year(section.targets, y) for y in self._years])
         self._values: dict[str, list[Value]] = {}
+        self._attributes: dict[str, Track] = {}
 
     def _stretch(self, month: Ints) -> Ints:
         return np.searchsorted(self._stretches, month, side="right") - 1
@@ -140,8 +143,9 @@ class SectionAudit:
         if variable == "duration":
             is_wedding = getattr(self._section, "duration_from", None) == "wedding"
             return (states.wedding if is_wedding else states.duration_from,)
-        track, self._values[variable] = states.attribute(variable)
-        return (track,)
+        if variable not in self._attributes:
+            self._attributes[variable], self._values[variable] = states.attribute(variable)
+        return (self._attributes[variable],)
 
     def _described(self, spells: Spells) -> tuple[Spells, dict[str, Ints]]:
         """Spells through which each variable keeps one value, and the codes of those values."""
@@ -163,17 +167,33 @@ class SectionAudit:
             spells = spells.cut(who[order], month[order], self._step)
         codes = {}
         for variable, turn in turns.items():
-            found = [turn.read(track, spells) for track in tracks[variable]]
-            if variable == "marital_status":
-                found[0][(found[1] != NOBODY) & (found[2] == 0)] = STATUS["cohabiting"]
-            elif variable == "parity" and not section.logistic:
-                found[0] = np.minimum(found[0], int(max(section.lookup.bounds("parity"))))
-            elif variable == "duration":
+            if variable == "duration":
                 months = np.maximum(spells.first - self._since(tracks[variable][0], spells), 0)
                 now, later = (self._banded(months + ahead) for ahead in (0, self._step - 1))
-                found[0] = np.where(now == later, now, months)
-            codes[variable] = found[0]
+                codes[variable] = np.where(now == later, now, months)
+            else:
+                codes[variable] = self._code(variable, spells.who, turn.tick(spells))
         return spells, codes
+
+    def _code(self, variable: str, who: Ints, tick: Ints) -> Ints:
+        code, *more = (track.before(who, tick) for track in self._tracks(variable))
+        if variable == "marital_status":
+            code[(more[0] != NOBODY) & (more[1] == 0)] = STATUS["cohabiting"]
+        elif variable == "parity" and not self._section.logistic:
+            code = np.minimum(code, int(max(self._section.lookup.bounds("parity"))))
+        return code
+
+    def _last_case(
+        self, spells: Spells, origin: Ints, codes: dict[str, Ints]
+    ) -> tuple[Ints, dict[str, Ints]]:
+        """The months of each wait that were spent in another case, and the codes of the last."""
+        variables, tick = [v for v in codes if v != "duration"], self._turn.tick(spells)
+        changed = np.full(len(tick), LONG_AGO * TICKS)
+        for track in (track for variable in variables for track in self._tracks(variable)):
+            changed = np.maximum(changed, track.since(spells.who, tick))
+        months = np.maximum(self._turn.first_month_after(changed) - origin, 0)
+        then = np.where(months > 0, changed, tick)
+        return months, codes | {v: self._code(v, spells.who, then) for v in variables}
 
     def _since(self, track: Track, spells: Spells) -> Ints:
         turn, entered = self._turn, self._states.lives.entered[spells.who]
@@ -214,15 +234,29 @@ class SectionAudit:
         others = "any other" if self._section.variables else ""
         return describe({k: v for k, v in when.items() if k not in ("sex", "year")}) or others
 
+    @cached_property
     def _delay(self) -> Delay | None:
-        section, alone = self._section, self._period.alone
-        if isinstance(section, Pregnancy) and not self._is_births:
-            spare = self._period.gestation_months - section.gestation_months
-            shortest, longest = (months - spare for months in section.rest_months)
-            return Delay(rest_months=(shortest, longest))
-        if self._name in MARKETS and alone:
-            return Delay(by_month(alone.ages, alone.mean_months))
-        return Delay() if self._is_attempts else None
+        if self._is_births:
+            return None
+        plan, delay = self._states.run.scenario, None
+        for year, period in periods(plan):
+            month = 12 * (year - plan.first_year)
+            now = self._delay_in(period) if month <= self._first else None
+            if now is not None and (delay is None or attrs.evolve(delay, before=None) != now):
+                delay = attrs.evolve(now, before=None if delay is None else (month, delay))
+        return delay if delay and (delay.is_ever_on or self._is_attempts) else None
+
+    def _delay_in(self, period: Scenario) -> Delay | None:
+        """None while [pregnancy] is off, when each rest goes on as it was."""
+        if self._name == "pregnancy":
+            if period.pregnancy is None:
+                return None
+            spare = period.gestation_months - period.pregnancy.gestation_months
+            shortest, longest = period.pregnancy.rest_months
+            return Delay(rest_months=(shortest - spare, longest - spare))
+        if self._name in MARKETS and period.alone:
+            return Delay(by_month(period.alone.ages, period.alone.mean_months))
+        return Delay()
 
     def _starts(self) -> Track:
         """Each tick at which someone's wait began."""
@@ -230,8 +264,6 @@ class SectionAudit:
         kinds = _STARTS.get(self._name, ())
         if isinstance(section, Pregnancy):
             kinds = ("delivery", "pair") if section.among == "partnered" else ("delivery",)
-        if self._is_attempts and section.variables:
-            kinds += _CHANGES
         rows, status = states.rows(*kinds), states.status
         freed = np.isin(status.value, (STATUS["divorced"], STATUS["widowed"]))
         freed &= self._name == "want_partner"
@@ -248,6 +280,8 @@ class SectionAudit:
         began = starts.since(spells.who, tick)
         if self._is_attempts:
             origin = np.maximum(began // TICKS, self._armed)
+            if isinstance(section, Pregnancy):
+                origin = np.maximum(origin, renewed_wishes(states).before(spells.who, tick))
         else:
             origin = self._turn.first_month_after(began)
             origin += -origin % self._step
@@ -259,29 +293,59 @@ class SectionAudit:
         else:
             delays, delayed = states.partnership, ALONE
         elapsed = origin - delays.since(spells.who, tick) // TICKS
-        is_delayed = (delays.before(spells.who, tick) == delayed) & (self._delay() != Delay())
+        is_delayed = (delays.before(spells.who, tick) == delayed) & (
+            self._delay or Delay()
+        ).is_ever_on
         earlier = np.maximum(self._stretches[self._stretch(spells.first)] - origin, 0)
         return Waits(
             origin,
             np.where(is_delayed, elapsed, NO_DELAY),
-            earlier * self._is_attempts,
+            earlier * (is_delayed | self._is_attempts),
             (began // TICKS < origin) & self._is_attempts,
+            0 * origin,
         )
 
-    def _tables_before(self, month: int, count: int, profile: Profile) -> list[RateTable]:
-        """The attempts' chances in so many months before this one, latest first."""
-        plan, tables = self._states.run.scenario, []
-        known: dict[tuple[int, int], RateTable] = {}
+    def _sections_before(self, month: int, count: int) -> list[tuple[Timed | None, int]]:
+        """The section and its year in so many months before this one, latest first."""
+        plan, found = self._states.run.scenario, []
+        known: dict[tuple[int, int], Timed | None] = {}
         for earlier in range(month - 1, month - 1 - count, -1):
             years = plan.first_year + earlier // 12, plan.first_year + (earlier + self._lead) // 12
             if years not in known:
-                section = getattr(in_force(plan, years[0]), self._name).by_chance_in(years[1])
-                try:
-                    known[years] = section.table_for({**profile, "year": years[1]})
-                except SettingError:  # it went by something that this table does not
-                    known[years] = self._section.table_for(profile)
-            tables.append(known[years])
-        return tables
+                section = getattr(in_force(plan, years[0]), self._name)
+                known[years] = section and section.by_chance_in(years[1])
+            found.append((known[years], years[1]))
+        return found
+
+    def _so_far(
+        self, profiles: tuple[Profile, Profile], stretch: int, waits: Waits, ages: Ints
+    ) -> Floats:
+        """The chances that each kind of start met in each month of its wait, up to the stretch and
+        then in it. `profiles` are the present case and the one before."""
+        youngest, beyond = int(ages.min()), int(ages.max()) + 1
+        by_age = chances.at_attempt if self._is_attempts else chances.monthly
+        sections: list[tuple[Timed | None, int]] = [(self._section, int(profiles[0]["year"]))]
+        sections += self._sections_before(stretch, int(waits.earlier_months.max()))
+        rows: list[Floats] = [np.zeros(beyond - youngest)]
+        known: dict[tuple[int, int, int], int] = {}
+        places = np.zeros((2, len(sections)), dtype=np.int64)
+        for case, profile in enumerate(profiles[: 1 + waits.months_otherwise.any()]):
+            for place, (section, year) in enumerate(sections):
+                if section is None or section.rule:
+                    continue
+                epoch = bisect_right(section.turning_years(), year) if section.all_cases else year
+                if (key := (case, id(section), epoch)) not in known:
+                    known[key] = len(rows)
+                    try:
+                        rows.append(by_age(section, {**profile, "year": year}, youngest, beyond))
+                    except (SettingError, KeyError):  # it went by something else
+                        rows.append(by_age(self._section, profiles[0], youngest, beyond))
+                places[case, place] = known[key]
+        months = np.arange(len(ages))[:, None]
+        cases = (months < waits.months_otherwise).astype(np.int64)
+        row = places[cases, np.maximum(waits.earlier_months - months, 0)]
+        met: Floats = np.array(rows)[row, ages - youngest]
+        return met
 
     def _by_month(self, profiles: list[Profile], youngest: int, beyond: int) -> Floats:
         """A row for each month of a step, and a column for each month of age."""
@@ -293,20 +357,22 @@ class SectionAudit:
         return np.array([found[profile.get("duration")] for profile in profiles])
 
     def _trials(
-        self, profiles: list[Profile], spells: Spells, waits: Waits
+        self, profiles: list[Profile], last: Profile, spells: Spells, waits: Waits
     ) -> Iterator[tuple[Ints, Ints, Floats]]:
         """Ages, the number of steps begun at each, and the events expected of one such step."""
-        step, delay, born = self._step, self._delay(), self._states.lives.born[spells.who]
+        step, delay, born = self._step, self._delay, self._states.lives.born[spells.who]
         origin, elapsed = waits.origin, waits.elapsed
         youngest = int((origin - born).min())
         if not self._is_attempts:
             by_month = self._by_month(profiles, youngest, int((spells.after - born).max()))
         kind, kinds = pd.factorize(keys(origin - born, elapsed), sort=True)
-        if self._is_attempts:
-            history = 2 * waits.earlier_months + waits.is_under_way
-            kind, kinds = pd.factorize(keys(history, kind), sort=True)
-            stretch = int(self._stretches[self._stretch(spells.first[:1])[0]])
-            before = self._tables_before(stretch, int(waits.earlier_months.max()), profiles[0])
+        if delay is not None and delay.before is not None:
+            began = np.where(elapsed == NO_DELAY, 0, np.minimum(origin, delay.before[0] + elapsed))
+            kind, kinds = pd.factorize(keys(began, kind), sort=True)
+        if delay is not None:
+            for history in (2 * waits.earlier_months + waits.is_under_way, waits.months_otherwise):
+                kind, kinds = pd.factorize(keys(history, kind), sort=True)
+        stretch = int(self._stretches[self._stretch(spells.first[:1])[0]])
         examples = np.empty(len(kinds), dtype=np.int64)
         examples[kind] = np.arange(len(kind))
         for batch in range(0, len(kinds), _STARTS_AT_ONCE):
@@ -321,25 +387,39 @@ class SectionAudit:
             np.add.at(counts.ravel(), first * len(age) + column, 1)
             np.add.at(counts.ravel(), after * len(age) + column, -1)
             months = np.arange(after.max() * step)[:, None]
-            unfinished = (delay or Delay()).unfinished(age, elapsed[sample], len(months))
+            unfinished = (delay or Delay()).unfinished(
+                origin[sample], age, elapsed[sample], len(months)
+            )
+            wait = waits.where(sample)
+            is_past = months < np.maximum(wait.earlier_months, wait.months_otherwise)
+            if self._is_attempts or is_past.any():
+                so_far = self._so_far((profiles[0], last), stretch, wait, age + months)
             if self._is_attempts:
-                earlier = Earlier(before, waits.earlier_months[sample], waits.is_under_way[sample])
+                had_run = int(waits.earlier_months.any())
+                before = [self._section, *(s for s, _ in self._sections_before(stretch, had_run))][
+                    -1
+                ]
+                every_months = (before and before.every_months) or (1, 1)
+                earlier = Earlier(every_months, wait.earlier_months, wait.is_under_way)
                 each = chances.of_attempts(
-                    self._section, profiles[0], age, unfinished, delay or Delay(), earlier
+                    self._section, so_far, age, unfinished, delay or Delay(), earlier
                 )
             else:
                 places = np.minimum(age + months - youngest, by_month.shape[1] - 1)
                 each = by_month[months % step, places]
+                each = np.where(is_past, so_far, each) if is_past.any() else each
                 each = each if delay is None else chances.after_delay(each, unfinished)
             each = each.reshape(-1, step, len(age))
             means = each.sum(axis=1) if self._is_births else 1 - (1 - each).prod(axis=1)
             yield (age + months[::step]).ravel(), counts.cumsum(axis=0)[:-1].ravel(), means.ravel()
 
-    def _expect(self, profiles: list[Profile], spells: Spells, waits: Waits) -> Floats:
+    def _expect(
+        self, profiles: list[Profile], last: Profile, spells: Spells, waits: Waits
+    ) -> Floats:
         """Exposure, events and their variance, by band."""
         totals = np.zeros((3, len(BANDS)))
         clump = chances.babies_at_own_birth(self._period) if self._is_births else 1
-        for ages, steps, mean in self._trials(profiles, spells, waits):
+        for ages, steps, mean in self._trials(profiles, last, spells, waits):
             seen = np.flatnonzero(steps)
             bands, steps, mean = band_of(ages[seen]), steps[seen], mean[seen]
             is_open = (mean > 0) | self._is_attempts
@@ -352,18 +432,28 @@ class SectionAudit:
             return
         lives, step = self._states.lives, self._step
         spells = self._spells()
-        starts = self._starts() if self._delay() else None
+        starts = self._starts() if self._delay else None
         if starts is not None:
             spells = self._turn.cut(spells, starts)
         spells, codes = self._described(spells)
         born = lives.born[spells.who]
         # With nothing to remember, everyone's wait may as well have begun at birth.
-        plain = Waits(born, 0 * born + NO_DELAY, 0 * born, np.zeros(len(born), dtype=bool))
-        waits = self._origins(spells, starts) if starts else plain
+        plain = Waits(
+            born, 0 * born + NO_DELAY, 0 * born, np.zeros(len(born), dtype=bool), 0 * born
+        )
+        waits, last_codes = plain, codes
+        if starts is not None:
+            waits = self._origins(spells, starts)
+            is_hidden = (waits.elapsed != NO_DELAY) | self._is_attempts
+            months, last_codes = self._last_case(
+                spells, np.where(is_hidden, waits.origin, NEVER), codes
+            )
+            waits = attrs.evolve(waits, months_otherwise=months)
 
         is_his = self._section.reads_the_man
         male = ((lives.male & self._section.by_sex) | is_his).astype(np.int64)
         columns = [male[spells.who], self._stretch(spells.first), *codes.values()]
+        columns += last_codes.values()
         group = np.zeros(len(born), dtype=np.int64)
         for column in columns:
             group = pd.factorize(keys(group, column), sort=True)[0]
@@ -383,9 +473,13 @@ class SectionAudit:
         parts = np.split(order, np.flatnonzero(np.diff(group[order])) + 1) if len(order) else []
         for events_by_band, these in zip(observed, parts, strict=False):
             is_male, stretch, *values = (int(column[these[0]]) for column in columns)
-            coded = dict(zip(codes, values, strict=True))
-            profiles = self._profiles(bool(is_male), self._years[stretch], coded)
-            numbers = self._expect(profiles, spells.where(these), waits.where(these))
+            profiles, last = (
+                self._profiles(
+                    bool(is_male), self._years[stretch], dict(zip(codes, each, strict=True))
+                )
+                for each in (values[: len(codes)], values[len(codes) :])
+            )
+            numbers = self._expect(profiles, last[0], spells.where(these), waits.where(these))
             case = self._case(profiles[0])
             yield Tally(bool(is_male), self._labels[stretch], case, events_by_band, *numbers)
 

@@ -17,7 +17,7 @@ _LARGE_PART = 0.25
 @attrs.frozen
 class FoundersEffect:
     total_fertility: float
-    without: float | None  # None if the run is too short to tell
+    without: float | None  # None if the run is too short to tell, or its settings change
 
     @property
     def verb(self) -> str:
@@ -28,7 +28,8 @@ def founders_effect(
     scenario: Scenario, lives: Lives, demography: Demography
 ) -> FoundersEffect | None:
     """None unless those who began the run past childhood drive total fertility."""
-    if not any(_goes_by_a_womans_past(period) for _, period in periods(scenario)):
+    (_, first), *later = periods(scenario)
+    if not _goes_by_a_womans_past(first):
         return None
     everyone = demography.fertility()
     if (total := everyone.total_fertility) is None:
@@ -40,7 +41,9 @@ def founders_effect(
         np.pad(column, (0, len(seen) - len(column)))[seen]
         for column in (others.births, others.woman_years)
     )
-    if (without := others.total_fertility) is None:
+    # Founders come first, so a change of settings would pass for their effect.
+    is_changed = any(year <= scenario.last_year for year, _ in later)
+    if (without := others.total_fertility) is None or is_changed:
         # The founders of a population file come with their partners and children.
         start_afresh = scenario.founders.population is None
         part = ((births - their_births) / years).sum()

@@ -19,6 +19,8 @@ from des.analysis.households import Households
 from des.analysis.sentences import count, date
 from des.cli.common import program, quoted
 from des.results.run import Run
+from des.scenario.periods import last_change
+from des.scenario.schema import Scenario
 
 _BLOCKS = "▁▂▃▄▅▆▇█"
 _ASCII_BLOCKS = "_.-~=+*#"
@@ -162,7 +164,15 @@ def _measures(run: Run) -> Iterator[tuple[str, list[str]]]:
             if window.first
             else ""
         )
-        yield "Rates", [line for line in (since, *lines) if line]
+        yield "Rates", [line for line in (since, *lines, _pooled(run.scenario)) if line]
+
+
+def _pooled(scenario: Scenario) -> str:
+    year = last_change(scenario, scenario.burn_in_years)
+    if year is None:
+        return ""
+    burn_in = year - scenario.first_year
+    return f"these span the change of year {year}; burn_in_years = {burn_in} starts there"
 
 
 def _fertility(found: dict[str, float | None], women: int) -> str:

@@ -8,10 +8,10 @@ by parity on how the women were spread over the parities when the run began.
 Every array has a row for each parity, and a column for each month of age at the birth.
 """
 
-from collections import deque
 from collections.abc import Sequence
 from typing import TypeAlias
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,30 +21,50 @@ Grid: TypeAlias = NDArray[np.float64]
 _CATCHING_UP = 1 / 12
 
 
-class Cohorts:
-    """`women` are shares that add to 1 at each age. `too_soon[k]` is the share who cannot deliver
-    k + 1 months after a delivery, and `recent[k]` those who delivered that long ago."""
+@attrs.frozen
+class Mothers:
+    """Those who conceived `ago` months before, and the share of them who still cannot again."""
 
-    def __init__(
-        self, month: int, women: Grid, too_soon: Sequence[float], recent: Sequence[Grid]
-    ) -> None:
+    women: Grid
+    ago: int
+    gestation_months: int
+    unable: float = 1.0
+
+    def a_month_on(self, rest_months: tuple[int, int]) -> "Mothers":
+        """A rest that is under way follows new settings. One that has ended stays so."""
+        (least, most), ago = rest_months, self.ago + 1
+        resting = (most - ago + self.gestation_months) / (most - least + 1)
+        return Mothers(self.women, ago, self.gestation_months, min(self.unable, resting))
+
+
+class Cohorts:
+    """`women` are shares that add to 1 at each age."""
+
+    def __init__(self, month: int, women: Grid, recent: Sequence[Mothers]) -> None:
         self.month = month
         self._women = women
-        self._too_soon = too_soon
-        self._recent = deque(recent, maxlen=len(too_soon))
+        self._recent = list(recent)
         self._owed = np.zeros_like(women)
 
     def copy(self) -> "Cohorts":
-        twin = Cohorts(self.month, self._women, self._too_soon, self._recent)
+        twin = Cohorts(self.month, self._women, self._recent)
         twin._owed = self._owed
         return twin
 
-    def advance(self, deliveries: Grid, babies: Sequence[float]) -> Grid:
-        """Live one month at these deliveries a woman. Returns the probability of delivering in it,
-        for a woman who is able to. `babies` are the shares of one, two, ... babies."""
+    def advance(
+        self,
+        deliveries: Grid,
+        babies: Sequence[float],
+        gestation_months: int,
+        rest_months: tuple[int, int],
+    ) -> Grid:
+        """Live one month of conceptions, for these deliveries a woman. Returns the probability of
+        conceiving, for a woman who is able to. `babies` are the shares of one, two, ... babies."""
         women, able = self._women, self._women.copy()
-        for ago, (share, mothers) in enumerate(zip(self._too_soon, self._recent, strict=False), 1):
-            able[:, ago:] -= share * mothers[:, :-ago]
+        later = (mothers.a_month_on(rest_months) for mothers in self._recent)
+        self._recent = [mothers for mothers in later if mothers.unable > 0]
+        for mothers in self._recent:
+            able[:, mothers.ago :] -= mothers.unable * mothers.women[:, : -mothers.ago]
         able = np.maximum(able, 0)
         due = deliveries * women
         wanted = due + _CATCHING_UP * self._owed * (deliveries > 0)
@@ -52,14 +72,14 @@ class Cohorts:
         np.divide(wanted, able, out=chances, where=able > wanted)
         self.month += 1
         if len(women) == 1:
-            self._recent.appendleft(due)
+            self._recent.append(Mothers(due, 0, gestation_months))
             return chances
         delivered = np.minimum(wanted, able)
         entering, top = np.zeros_like(women), len(women) - 1
-        for parity, mothers in enumerate(delivered):
+        for parity, row in enumerate(delivered):
             for count, share in enumerate(babies, 1):
-                entering[min(parity + count, top)] += share * mothers
-        self._recent.appendleft(entering)
+                entering[min(parity + count, top)] += share * row
+        self._recent.append(Mothers(entering, 0, gestation_months))
         self._owed = _a_month_older(self._owed + due - delivered)
         self._women = _a_month_older(women - delivered + entering)
         self._women[0, 0] = 1

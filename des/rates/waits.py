@@ -132,6 +132,15 @@ class Attempts(Wait):
             return max(age, limit)
         return success
 
+    def booked(self, age: int, attempt: int) -> int:
+        """The age at an attempt, unless the event is certain before it."""
+        limit = self._certain_from
+        return attempt if limit is None or attempt < limit else max(age, limit)
+
+    def succeeds(self, age: int, draw: Draw) -> bool:
+        is_certain = self._certain_from is not None and age >= self._certain_from
+        return is_certain or draw() < self._chances[min(age, self._open_from)]
+
     def next_attempt(self, began: int, was_attempt: bool, age: int, draw: Draw) -> int | None:
         """Draw the age at the first attempt from `age` on, for someone who has had no success since
         `began`. Histories are drawn until one has none, so None means that next to none does."""

@@ -8,6 +8,7 @@ from des.analysis.demography import COMPLETED_AGE_YEARS, FEW_DEATHS
 from des.analysis.sentences import count
 from des.report.parts import Numbers, Part, Text
 from des.report.subject import Subject
+from des.scenario.periods import last_change
 
 # measure -> its name and unit. A sweep's menu follows this order.
 MEASURES = {
@@ -75,6 +76,12 @@ def section(subject: Subject) -> Iterator[Part]:
     yield Numbers(numbers | measured)
     if measured and subject.burn_in_years:
         yield Text(f"The rates and means are of {subject.period}, after the burn-in.")
+    if measured and (year := last_change(run.scenario, subject.burn_in_years)) is not None:
+        after = year - run.scenario.first_year
+        yield Text(
+            f"Settings change in year {year}, and these figures pool the years before and after. "
+            f"For the later years alone, set burn_in_years to {after}."
+        )
     if measured:
         yield from _fertility(subject)
     if found.get("unhoused_share", 0) >= _NOTABLY_UNHOUSED:
@@ -90,8 +97,7 @@ def section(subject: Subject) -> Iterator[Part]:
 def _fertility(subject: Subject) -> Iterator[Text]:
     if effect := subject.founders_effect:
         found = (
-            "Founders, who start single and childless, drive total fertility. The run is too short "
-            "to measure it without them."
+            "Founders, who start single and childless, drive total fertility."
             if effect.without is None
             else f"Founders {effect.verb} total fertility: it is {effect.without:.2f} without "
             "those who were 12 or over at the start."

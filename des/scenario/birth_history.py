@@ -2,13 +2,13 @@
 
 from bisect import bisect_right
 from collections import Counter
+from itertools import accumulate
 
 import attrs
 import numpy as np
 
 from des.rates.cases import Profile
-from des.rates.cohorts import Cohorts, Grid
-from des.rates.fertility import too_soon
+from des.rates.cohorts import Cohorts, Grid, Mothers
 from des.scenario.periods import periods
 from des.scenario.schema import Scenario
 from des.scenario.sections import Birth
@@ -27,6 +27,9 @@ class _Era:
     pregnancy: Pregnancy | None
     birth: Birth
     year: int
+    # While [pregnancy] is off, these stay as they were.
+    gestation_months: int
+    rest_months: tuple[int, int]
 
 
 class BirthHistory:
@@ -36,6 +39,10 @@ class BirthHistory:
         self._plan = plan
         self._eras = _eras(plan)
         self._starts = [era.start for era in self._eras]
+        timings = ((era.gestation_months, era.rest_months[1]) for era in self._eras)
+        longest = accumulate(timings, lambda a, b: (max(a[0], b[0]), max(a[1], b[1])))
+        # The months after a conception in which there can be no other, in each era or any before.
+        self._pauses = [gestation + rest - 1 for gestation, rest in longest]
         self._followed: dict[object, Cohorts] = {}
 
     def settles_in(self, month: int) -> int:
@@ -46,15 +53,18 @@ class BirthHistory:
             return 0
         if era.pregnancy.top_parity:
             return era.start + self._ages(era.pregnancy)
-        return era.start + len(self._too_soon(era.pregnancy)) if at else 0
+        return era.start + self._pauses[at] if at else 0
 
     def chances(self, profile: Profile, first: int, after: int) -> list[Grid]:
         """For each month of conception in the range: by parity, and by age at the birth."""
-        era = self._eras[self._era_of(first)]
-        assert era.pregnancy is not None
-        lead, blocked = era.pregnancy.gestation_months, self._too_soon(era.pregnancy)
-        shape = era.pregnancy.top_parity + 1, self._ages(era.pregnancy)
-        earliest = first - len(blocked) if shape[0] == 1 else max(first - shape[1], -lead)
+        latest = self._era_of(first)
+        pregnancy = self._eras[latest].pregnancy
+        assert pregnancy is not None
+        shape = pregnancy.top_parity + 1, self._ages(pregnancy)
+        opening = self._eras[0]
+        earliest = first - self._pauses[latest]
+        if shape[0] > 1:
+            earliest = max(first - shape[1], -opening.gestation_months)
         people = {name: value for name, value in profile.items() if name not in ("year", "parity")}
         known: dict[int, Grid] = {}
 
@@ -62,16 +72,18 @@ class BirthHistory:
             at = self._era_of(min(cohorts.month, first))
             if at not in known:
                 known[at] = self._deliveries(at, people, shape)
-            weights = self._eras[at].birth.babies
-            return cohorts.advance(known[at], [weight / sum(weights) for weight in weights])
+            then = self._eras[at]
+            babies = [weight / sum(then.birth.babies) for weight in then.birth.babies]
+            return cohorts.advance(known[at], babies, then.gestation_months, then.rest_months)
 
-        key = (*people.items(), shape, lead, *blocked)
+        key = (*people.items(), shape)
         cohorts = self._followed.get(key)
         if cohorts is None or not earliest <= cohorts.month <= first:
-            women = self._founding_women(shape)
-            resting = era.pregnancy.rest_months[1] - 1 if shape[0] > 1 else 0
-            recent = [women * self._deliveries(0, people, shape)] * resting if resting else []
-            cohorts = self._followed[key] = Cohorts(earliest, women, blocked, recent)
+            women, recent = self._founding_women(shape), []
+            if shape[0] > 1:
+                mothers, lead = women * self._deliveries(0, people, shape), opening.gestation_months
+                recent = [Mothers(mothers, ago, lead) for ago in range(opening.rest_months[1] - 1)]
+            cohorts = self._followed[key] = Cohorts(earliest, women, recent)
         while cohorts.month < first:
             advance(cohorts)
         ahead = cohorts.copy()
@@ -79,9 +91,6 @@ class BirthHistory:
 
     def _era_of(self, month: int) -> int:
         return max(bisect_right(self._starts, month) - 1, 0)
-
-    def _too_soon(self, pregnancy: Pregnancy) -> list[float]:
-        return too_soon(pregnancy.gestation_months, pregnancy.rest_months)
 
     def _ages(self, pregnancy: Pregnancy) -> int:
         return (
@@ -126,7 +135,7 @@ class BirthHistory:
 
 def _eras(plan: Scenario) -> list[_Era]:
     eras: list[_Era] = []
-    stages = periods(plan)
+    stages, timing = periods(plan), (9, (1, 1))
     ends = [12 * (year - plan.first_year) for year, _ in stages[1:]]
     for (year, period), end in zip(stages, [*ends, None], strict=True):
         start, lead = 12 * (year - plan.first_year), period.gestation_months
@@ -136,8 +145,10 @@ def _eras(plan: Scenario) -> list[_Era]:
             if pregnancy
             else []
         )
+        timing = (pregnancy.gestation_months, pregnancy.rest_months) if pregnancy else timing
         is_new = not eras or (eras[-1].pregnancy, eras[-1].birth) != (pregnancy, birth)
         for month in sorted({*turns, *[start] * is_new}):
             if start <= month and (end is None or month < end):
-                eras.append(_Era(month, pregnancy, birth, plan.first_year + (month + lead) // 12))
+                of_birth = plan.first_year + (month + lead) // 12
+                eras.append(_Era(month, pregnancy, birth, of_birth, *timing))
     return eras

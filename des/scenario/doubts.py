@@ -11,6 +11,8 @@ from des.scenario.layers import merged
 from des.scenario.periods import SECTIONS, in_force, periods
 from des.scenario.schema import Change, Scenario
 
+_SAME_OR_OFF = "Is its section switched off, or are its values already in force?"
+
 
 def doubts(scenario: Scenario, overridden: list[str]) -> Iterator[str]:
     stages = periods(scenario)
@@ -23,7 +25,7 @@ def doubts(scenario: Scenario, overridden: list[str]) -> Iterator[str]:
     starts = {change.from_year for change in scenario.change} - {year for year, _ in overruled}
     for (_, before), (year, after) in pairwise(stages):
         if before == after and year in starts:
-            yield f"the [[change]] from year {year} changes nothing. Is its section switched on?"
+            yield f"the [[change]] from year {year} changes nothing. {_SAME_OR_OFF}"
     yield from _of_new_tables(scenario)
     yield from _of_founders(stages[0][1])
     yield from _of_years(scenario, stages)
@@ -164,12 +166,18 @@ def _of_rules(scenario: Scenario) -> Iterator[str]:
             yield f"[{name}] applies from age 0. Give ages to say when it starts."
     if (scenario.want_partner or scenario.cohabit) and not scenario.pair:
         yield "people look for partners and never find one, as there is no [pair] section."
+    barred = set(scenario.pair.barred if scenario.pair else ())
+    if barred - {"parent", "sibling"} and (allowed := sorted({"parent", "sibling"} - barred)):
+        yield (
+            f"pair.barred lets a {' or a '.join(allowed)} be a partner. The list replaces the "
+            "default, so name them too."
+        )
     if pregnancy and pregnancy.among == "all" and pregnancy.first_age_months(False) == 0:
         yield "[pregnancy] applies to all women from age 0. Give ages to say when it starts."
     if pregnancy and pregnancy.kind == "rate" and scenario.children_wanted:
         yield (
             "[children_wanted] stops some women, so births will fall short of the rates in "
-            "[pregnancy]. For births at those rates, set children_wanted.enabled = false."
+            "[pregnancy]. If that is not meant, set children_wanted.enabled = false."
         )
     if scenario.separation and break_up and break_up.among == "all":
         yield (

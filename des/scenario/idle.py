@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import product
+from itertools import pairwise, product
 
 from des.errors import suggest
 from des.files.cells import MARITAL_STATUSES
@@ -21,6 +21,7 @@ _NEEDS = {"leave_home": "houses", "pregnancy": "birth"}
 
 def doubts(scenario: Scenario, stages: Stages) -> Iterator[str]:
     yield from _of_targets(scenario, stages)
+    yield from _of_multipliers(scenario, stages)
     listed = listed_people([period for _, period in stages])
     for _, period in stages:
         for name, section in period.timed_sections():
@@ -38,6 +39,8 @@ def _of_targets(scenario: Scenario, stages: Stages) -> Iterator[str]:
         for (start, period), until in zip(stages, [*(y for y, _ in stages[1:]), end], strict=True):
             section = getattr(period, name)
             works = getattr(period, _NEEDS.get(name, name)) is not None
+            if section is not None and not getattr(section, "targets", ()):
+                used.update(year for year in given if start <= year < until)  # dropped on purpose
             for entry in getattr(section, "targets", ()):
                 years = range(max(entry.year, scenario.first_year), min(entry.last_year + 1, end))
                 given.update(years)
@@ -48,6 +51,19 @@ def _of_targets(scenario: Scenario, stages: Stages) -> Iterator[str]:
                 f"the target of [{name}] for year {min(given - used)} is ignored, as it is not in "
                 f"force then{needs}."
             )
+
+
+def _of_multipliers(scenario: Scenario, stages: Stages) -> Iterator[str]:
+    for (_, before), (start, after) in pairwise(stages):
+        for name, section in after.timed_sections():
+            entries = section.multipliers
+            is_new = entries != getattr(getattr(before, name), "multipliers", ())
+            last = max((entry.last_year for entry in entries), default=start)
+            if is_new and last < start <= scenario.last_year:
+                yield (
+                    f"{name}.multipliers in the [[change]] from year {start} end in year {last}, "
+                    "so the plain rates hold. Take them from a run with targets for the new years."
+                )
 
 
 def _of_ages(name: str, section: Timed) -> Iterator[str]:

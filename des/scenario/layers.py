@@ -43,6 +43,7 @@ class Layers:
         self._origins: dict[str, str] = {}
         self._latest = ""
         self.doubts: list[str] = []
+        self.replaced: dict[str, Any] = {}  # what each dotted key was before it was last set
         self.own_files: list[str] = []  # the origins that are not built in
 
     def lay(self, layer: Mapping[str, Any], origin: str) -> None:
@@ -59,7 +60,9 @@ class Layers:
                     f"that were written as {old['kind']}. Give the numbers too."
                 )
             self.settings[name] = merged(name, old if isinstance(old, dict) else {}, value)
-            for key in old if isinstance(old, dict) else ():
+            for key, was in old.items() if isinstance(old, dict) else ():
+                if key in value:
+                    self.replaced[f"{name}.{key}"] = was
                 if key not in self.settings[name]:
                     self._origins.pop(f"{name}.{key}", None)
             self._origins.update({f"{name}.{key}": origin for key in value})

@@ -56,7 +56,7 @@ def load(
     except SettingError as error:
         raise InputError(f"{layers.origin(error.key)}: {error.key}: {error.problem}") from None
     own = layers.keys_from([*layers.own_files, overrides_origin])
-    unused = reach.doubts(scenario, own)
+    unused = reach.doubts(scenario, own, layers.replaced)
     for doubt in chain(layers.doubts, doubts(scenario, list(overrides or ())), unused):
         warnings.warn(doubt, InputWarning, stacklevel=3)
     return scenario

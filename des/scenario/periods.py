@@ -39,6 +39,12 @@ def turning_years(scenario: Scenario) -> list[int]:
     return sorted(year for year in years if year > scenario.first_year)
 
 
+def last_change(scenario: Scenario, burn_in_years: int) -> int | None:
+    """The last year in which settings change, if measures would span it."""
+    years = range(scenario.first_year + burn_in_years + 1, scenario.last_year + 1)
+    return max((year for year in turning_years(scenario) if year in years), default=None)
+
+
 def periods(scenario: Scenario) -> list[tuple[int, Scenario]]:
     """The first year of each period, and the settings in force. They are worked out once."""
     if not scenario.change:
@@ -86,6 +92,9 @@ class _Section:
         try:
             return _FIELDS[name].type.__metadata__[0](self._settings[-1])  # type: ignore[union-attr]
         except SettingError as error:
+            if getattr(self._scenario, name) is None and "is missing" in error.problem:
+                problem = f"{error.problem} The run starts with no [{name}], so give all of it."
+                raise SettingError(problem, error.key).within(name) from None
             raise error.within(name) from None
 
 

@@ -1,6 +1,6 @@
 """Keys that other settings leave with no effect, and changes that reach only some people."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -9,15 +9,19 @@ import attrs
 from des.rates.table import by_band
 from des.scenario import yearly
 from des.scenario.contagion_checks import outbreaks
+from des.scenario.coverage import listed_people
 from des.scenario.periods import SECTIONS, periods
 from des.scenario.schema import Scenario
 from des.scenario.sections import Houses, Pair
+from des.scenario.structure import structure, unstructure
+from des.scenario.values import SettingError
 
 # Why a key does nothing under these settings, or "" if it does something.
 Test = Callable[[Scenario, Any, str], str]
 
 _BUILT_IN_LOCALITIES = {"patrilocal", "matrilocal", "neolocal", "stem"}
 _BUILT_IN_FRAGMENTATION = {"overcrowding", "younger_brothers", "partition"}
+_OF_COUPLES = ("marry", "break_up", "separation", "divorce")
 _ONLY_AT_OUTBREAK = ("outbreak", "immune")
 
 
@@ -96,26 +100,30 @@ _TESTS: dict[str, Test] = {
 }
 
 
-def doubts(scenario: Scenario, given: list[str]) -> Iterator[str]:
+def doubts(scenario: Scenario, given: list[str], replaced: Mapping[str, Any]) -> Iterator[str]:
     """`given` are the dotted keys that the user set, as those of a built-in scenario may be idle
-    through no fault of theirs."""
+    through no fault of theirs. `replaced` are the values that they had inherited."""
     stages = periods(scenario)
+    yield from _of_unions(scenario, given)
     idle: dict[tuple[str, str], list[str]] = {}
     for name, key in (dotted.split(".", 1) for dotted in given):
         section = getattr(scenario, name, None)
         if name in _TESTS and section and key in (fields := attrs.fields_dict(type(section))):
             value = getattr(section, key)
             if value != fields[key].default:
+                was = replaced.get(f"{name}.{key}", value)
                 holding = [p for _, p in stages if getattr(getattr(p, name), key, None) == value]
-                idle[f"{name}.{key}", ""] = [_why_idle(period, name, key) for period in holding]
+                idle[f"{name}.{key}", ""] = [_why_same(p, name, key, was) for p in holding]
     for at, ((_, before), (year, after)) in enumerate(pairwise(stages), 1):
         for name, key in _changed_keys(scenario, before, after, year):
             when = f" in the [[change]] from year {year}"
             later = (period for _, period in stages[at:] if getattr(period, name))
             is_idle = all(_why_idle(period, name, key) for period in later)
-            why = _why_idle(after, name, key) * is_idle or _why_overruled(scenario, at, name, key)
-            if why:
+            was = _keys_of(getattr(before, name)).get(key)
+            if why := _why_same(after, name, key, was) * is_idle:
                 idle[f"{name}.{key}", when] = [why]
+            elif _is_overruled(scenario, at, name, key):
+                yield f"{name}.{key}{when} alters no count, as {name}.targets fix it throughout."
             elif reach := _reach(scenario, before, after, year, name, key):
                 yield f"{name}.{key}{when} {reach}."
     said = set()
@@ -127,6 +135,32 @@ def doubts(scenario: Scenario, given: list[str]) -> Iterator[str]:
 
 def _why_idle(period: Scenario, name: str, key: str) -> str:
     return _TESTS[name](period, getattr(period, name), key) if name in _TESTS else ""
+
+
+def _why_same(period: Scenario, name: str, key: str, was: Any) -> str:
+    """A value that does nothing has an effect if it replaces one that did something."""
+    why, section = _why_idle(period, name, key), getattr(period, name)
+    if not why or was is None or name != "pair":
+        return why
+    try:
+        before = structure(Pair, unstructure(section) | {key: unstructure(was)})
+    except SettingError:
+        return ""
+    return why * bool(_of_pair(period, before, key))
+
+
+def _of_unions(scenario: Scenario, given: list[str]) -> Iterator[str]:
+    stages = [period for _, period in periods(scenario)]
+    if any(period.want_partner or period.cohabit for period in stages):
+        return
+    named = {dotted.partition(".")[0] for dotted in given}
+    named.update(name for change in scenario.change for name in change.set)
+    has_couples = any(
+        one.partner or one.marital_status == "separated" for one in listed_people(stages)
+    )
+    for name in ("pair",) if has_couples else ("pair", *_OF_COUPLES):
+        if name in named and any(getattr(period, name) for period in stages):
+            yield f"[{name}] has no effect, as nobody looks for a partner."
 
 
 def _changed_keys(
@@ -147,18 +181,19 @@ def _keys_of(section: Any) -> dict[str, Any]:
     return attrs.asdict(section, recurse=False) if attrs.has(type(section)) else dict(section or {})
 
 
-def _why_overruled(scenario: Scenario, at: int, name: str, key: str) -> str:
-    """A target fixes the count, whatever the rates are multiplied by."""
+def _is_overruled(scenario: Scenario, at: int, name: str, key: str) -> bool:
+    """A target fixes the count, whatever the rates are multiplied by, unless that is 0."""
     stages = periods(scenario)
     year, period = stages[at]
     section = getattr(period, name)
     if key not in ("multiplier", "households_per_year") or not getattr(section, "targets", ()):
-        return ""
-    value, end = getattr(section, key), scenario.last_year + 1
+        return False
+    value, last = getattr(section, key), scenario.last_year + 1
     ends = (y for y, later in stages[at:] if getattr(getattr(later, name), key, None) != value)
-    end = min(next(ends, end), end)
-    is_fixed = all(yearly.of_year(section.targets, y) for y in range(year, end))
-    return f"{name}.targets fix the count in all its years" * is_fixed
+    years_to_birth = -(-period.gestation_months // 12) * (name == "pregnancy")
+    years = range(year, min(next(ends, last) + years_to_birth, last))
+    is_possible = bool(value) or key != "multiplier"
+    return is_possible and all(yearly.of_year(section.targets, each) for each in years)
 
 
 def _reach(

@@ -25,7 +25,7 @@ class Vacancy:
         self._ruins = Calendar(engine.clock, "ruin", "housing", self._ruin)
         # empty house -> the seq of the row that says so
         self.emptied_by = engine.clock.store("emptied by")
-        self._too_many = engine.clock.store("houses to pull down")  # their number, under 0
+        self._goal = engine.clock.store("smaller stock")  # under 0, until it is reached
         self._founders = engine.plan.founders.count
         engine.after_founding.append(self._build_stock)
         engine.add_houses = self._add_houses
@@ -54,19 +54,21 @@ class Vacancy:
             was, now = (-(-to_months(each.lapse_after_years) // step) * step for each in (old, new))
             for title, month in self._lapses.pending.to_dict().items():
                 self._lapses.book(title, month + now - was)
-        more = new.stock_for(self._founders) - old.stock_for(self._founders)
-        if more:
-            self._resize_stock(more)
-        if more or old.ruin_after_years != new.ruin_after_years:
+        stock = new.stock_for(self._founders)
+        is_resized = stock != old.stock_for(self._founders)
+        if is_resized:
+            self._resize_stock(stock)
+        if is_resized or old.ruin_after_years != new.ruin_after_years:
             for house in self.emptied_by:
                 self._book_ruin(self._stock.houses[house])
 
-    def _resize_stock(self, more: int) -> None:
-        """A smaller stock loses its free houses first, and then others as they fall empty."""
-        more -= self._too_many.pop(0, 0)
+    def _resize_stock(self, stock: int) -> None:
+        """If more houses stand, the free ones go first, and then others as they fall empty."""
+        more = stock - self._stock.standing
+        self._goal.clear()
         self._add_houses(more)
         if more < 0:
-            self._too_many[0] = -more
+            self._goal[0] = stock
             for house in list(self._stock.free)[more:]:
                 self._ruins.force(house)
 
@@ -88,7 +90,7 @@ class Vacancy:
         self._book_ruin(house)
 
     def _book_ruin(self, house: House) -> None:
-        if self._too_many and house.empty_since is not None:
+        if self._goal and house.empty_since is not None:
             self._ruins.book(house.id, self._homes.clock.now)
         elif self._ruin_months is None or house.empty_since is None:
             self._ruins.cancel(house.id)
@@ -97,11 +99,10 @@ class Vacancy:
 
     def _ruin(self, subject: int) -> None:
         house, now = self._stock.houses[subject], self._homes.clock.now
-        reason = "stock" if self._too_many else ""
+        reason = "stock" if self._goal else ""
         if reason:
-            self._too_many[0] -= 1
-            if not self._too_many[0]:
-                self._too_many.clear()
+            if self._stock.standing - 1 <= self._goal[0]:
+                self._goal.clear()
         elif self._ruin_months is None or (house.empty_since or 0) + self._ruin_months > now:
             self._book_ruin(house)  # enough others have been pulled down
             return

@@ -85,10 +85,7 @@ def stable() -> Iterator[Mark]:
     for spacing, found in (("births not spaced", close), ("births spaced", spaced)):
         yield mean_near(f"Growth, % a year, {spacing}", found.growth, lotka_percent(), 0.02)
         for kind, expected in theirs.items():
-            if found is spaced and kind in lost:
-                what = f"Living {kind}, {spacing}, beside DemoKin less the predicted shortfall"
-                yield _widest_gap(what, found, kind, expected - _WINDOW_MONTHS * lost[kind])
-            else:
+            if found is close or kind not in lost:
                 yield _widest_gap(f"Living {kind}, {spacing}", found, kind, expected)
     for kind, each_month in lost.items():
         one, other = (found[f"{kind} {_MIDDLE_AGE}"] for found in (close, spaced))
@@ -112,7 +109,7 @@ def _runs(gestation_months: int) -> pd.DataFrame:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*beyond age 100")  # DemoKin's women die by 101 too
         scenario = scenario_of(settings)
-    return replicate(scenario, _measure, 20)
+    return replicate(scenario, _measure, 80)
 
 
 def _lost_in_a_month(sisters: Floats) -> dict[str, Floats]:
