@@ -8,7 +8,7 @@ import pandas as pd
 from marks import Mark, near
 
 import des
-from des.analysis.household_types import CLASSES
+from des.analysis.households.classes import CLASSES
 from des.rates.life_table import life_expectancy_years
 from validation.period_rates import growth_percent
 from validation.real_rates import SEXES

@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 
 import des
 from des.analysis.columns import Floats
+from validation.kin_theory import living_kin
 from validation.period_rates import growth_percent, months
 from validation.replicates import OUTSIDE, error, mean_near, replicate, scenario_of
 
@@ -81,12 +82,18 @@ def stable() -> Iterator[Mark]:
         .to_numpy()
         for kind, codes in KINDS.items()
     }
+    rates = pd.read_csv(RATES)
+    inputs = rates.px.to_numpy(), rates.asfr.to_numpy() * SHARE_FEMALE
+    yearly, monthly = (living_kin(*inputs, steps) for steps in (1, 12))
+    gap = max(np.abs(yearly[kind][: len(AGES)] - theirs[kind]).max() for kind in KINDS)
+    yield Mark("The matrix model in yearly steps, beside DemoKin: largest error", gap, high=1e-4)
     lost = _lost_in_a_month(theirs["sisters"])
     for spacing, found in (("births not spaced", close), ("births spaced", spaced)):
         yield mean_near(f"Growth, % a year, {spacing}", found.growth, lotka_percent(), 0.02)
-        for kind, expected in theirs.items():
+        for kind in KINDS:
             if found is close or kind not in lost:
-                yield _widest_gap(f"Living {kind}, {spacing}", found, kind, expected)
+                what = f"Living {kind}, {spacing}"
+                yield _widest_gap(what, found, kind, monthly[kind], theirs[kind])
     for kind, each_month in lost.items():
         one, other = (found[f"{kind} {_MIDDLE_AGE}"] for found in (close, spaced))
         predicted = (_WINDOW_MONTHS - 3) * each_month[_MIDDLE_AGE]
@@ -130,9 +137,12 @@ def _lost_in_a_month(sisters: Floats) -> dict[str, Floats]:
     }
 
 
-def _widest_gap(what: str, found: pd.DataFrame, kind: str, expected: Floats) -> Mark:
+def _widest_gap(
+    what: str, found: pd.DataFrame, kind: str, expected: Floats, theirs: Floats
+) -> Mark:
     ours = [found[f"{kind} {age}"] for age in AGES]
     gaps = [abs(ours[age].mean() - expected[age]) for age in AGES]
-    age = int(np.argmax(gaps))
+    age, direct = int(np.argmax(gaps)), max(abs(ours[age].mean() - theirs[age]) for age in AGES)
     note = f"at {age}: {ours[age].mean():.3f} for {expected[age]:.3f}, SE {error(ours[age]):.2g}"
+    note += f"; from DemoKin itself, {direct:.3f}"
     return Mark(f"{what}: largest error", gaps[age], high=0.04, note=note)
