@@ -85,7 +85,6 @@ class Design:
         return None
 
     def _beside(self, saved: "Design") -> Iterator[tuple[str, object, object]]:
-        yield "the version of Oikos", saved.package_version, self.package_version
         yield "seed", saved.seed, self.seed
         yield "replicates", saved.replicates, self.replicates
         for was, now in itertools.zip_longest(saved.axes, self.axes):

@@ -16,6 +16,7 @@ from des.study.runs import Job, do_job
 from des.study.store import Store
 from des.study.sweep_result import Sweep
 from des.study.workers import open_workers
+from des.version import __version__
 
 FAILURES = "failures.txt"
 
@@ -39,6 +40,13 @@ class Sweeper:
                     "Undo the change, or choose another folder."
                 )
             self.design, self._store = saved, Store(out)
+            if saved.package_version != __version__ and 0 < self.done < saved.runs:
+                message = (
+                    f"{out}: Oikos {saved.package_version} began this sweep, and {__version__} "
+                    "will do the rest, with other draws. If its scenario is among the results to "
+                    "rerun in docs/interface.md, choose another folder."
+                )
+                warnings.warn(message, InputWarning, stacklevel=3)
         self.done_before = self.done
 
     @property
