@@ -15,8 +15,8 @@ from des.errors import InputError, InputWarning
 from des.version import __version__
 
 if TYPE_CHECKING:
-    from des.analysis.audit import audit
-    from des.analysis.kin_network import kin_graph, relatives
+    from des.analysis.audit.verdicts import audit
+    from des.analysis.kin.network import kin_graph, relatives
     from des.analysis.measures import Measures
     from des.report.report import Report
     from des.results.run import Run, load_run
@@ -52,10 +52,10 @@ __all__ = [
 
 # Imported on first use, so that `des --help` does not wait for the engine.
 _HOMES = {
-    "audit": "des.analysis.audit",
+    "audit": "des.analysis.audit.verdicts",
     "Measures": "des.analysis.measures",
-    "kin_graph": "des.analysis.kin_network",
-    "relatives": "des.analysis.kin_network",
+    "kin_graph": "des.analysis.kin.network",
+    "relatives": "des.analysis.kin.network",
     "Report": "des.report.report",
     "Run": "des.results.run",
     "load_run": "des.results.run",

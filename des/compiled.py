@@ -24,15 +24,15 @@ MANIFEST = "manifest.json"
 _REPORTED = "_OIKOS_REPORTED"
 _SINGLE_MODULES = (
     "des.rates.waits",
-    "des.analysis.ties",
-    "des.analysis.household_types",
-    "des.analysis.household_changes",
+    "des.analysis.households.ties",
+    "des.analysis.households.classes",
+    "des.analysis.households.changes",
 )
 _PREFIXES = ("des.kernel.", "des.world.", "des.events.", *_SINGLE_MODULES)
-# These run once, or are the seams and the rules that use them, and would gain little.
+# These run once, or serve users' processes or work as those do, and would gain little.
 _LEFT_AS_PYTHON = (
     *("__init__", "model", "named", "registry", "restoring"),
-    *("seams", "epidemic", "contacts", "neighbourhood", "grid"),
+    *("controls", "epidemic", "contacts", "neighbourhood", "grid"),
 )
 
 

@@ -15,7 +15,7 @@ from des.results.run import Run
 from des.results.stored import Source, Spool, Tables
 from des.scenario.schema import Scenario
 from des.vocabulary import COUNTED_EVENTS
-from des.world import records, remainder, restoring
+from des.world import records, restoring, saving
 from des.world.person import Value
 from des.world.states import SEEKING
 from des.world.world import World
@@ -100,11 +100,11 @@ class Recording:
             own_code=own_code,
             implied_multipliers=alignment.implied_multipliers(self._extras.get("targets", [])),
         )
-        stores = chain(remainder.stores(world), self._clock.memory())
+        stores = chain(saving.stores(world), self._clock.memory())
         return Run(
             record,
             arrow,
-            tables.from_stores(stores, remainder.people(world), remainder.PERSON_STORES),
+            tables.from_stores(stores, saving.people(world), saving.PERSON_STORES),
         )
 
     def missed_targets(self) -> list[str]:

@@ -18,13 +18,15 @@ from des.world import invariants
 # The rules lie in events/ and are imported as des.events: see des/events.py.
 if TYPE_CHECKING:
     from des.results.run import Run
-    from events import founders, model, named, registry
-    from events.engine import Engine
-    from events.seams import Seams
+    from events import founders
+    from events.machinery import model, named, registry
+    from events.machinery.controls import Controls
+    from events.machinery.engine import Engine
 else:
-    from des.events import founders, model, named, registry
-    from des.events.engine import Engine
-    from des.events.seams import Seams
+    from des.events import founders
+    from des.events.machinery import model, named, registry
+    from des.events.machinery.controls import Controls
+    from des.events.machinery.engine import Engine
 
 register = registry.register
 check_rule_names = named.check_rule_names
@@ -34,7 +36,7 @@ unused_rules = named.unused_rules
 LARGEST_SEED = 2**63 - 1
 
 
-class Simulation(Seams):
+class Simulation(Controls):
     """One run of a scenario, open to the user's own handlers and SimPy processes.
 
     >>> import des

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-# Recorded through the seams, so a user's own process may record them too.
+# Recorded by built-in processes. A user's own may record them too.
 OPEN_EVENTS = ("infection", "recovery", "immune", "immunity_lost", "discontent")
 
 EVENTS = (

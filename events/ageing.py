@@ -6,7 +6,7 @@ from des.rates.table import to_months
 from des.scenario.sections import Ageing as Settings
 from des.world.person import Person
 
-from .engine import Engine
+from .machinery.engine import Engine
 
 
 class Ageing:

@@ -8,7 +8,7 @@ from des.rates.table import to_months
 from des.scenario.sections import Attribute
 from des.world.person import Person, Value
 
-from .engine import Engine
+from .machinery.engine import Engine
 
 
 def change_attribute(engine: Engine, person: Person, name: str, value: Value, cause: int) -> int:

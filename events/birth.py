@@ -7,7 +7,7 @@ from des.scenario.periods import in_force
 from des.scenario.sections import Birth as Settings
 from des.world.person import NO_LIMIT, Person
 
-from .engine import Engine
+from .machinery.engine import Engine
 
 
 class Birth:

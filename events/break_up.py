@@ -6,8 +6,8 @@ from des.scenario.timed import OfCouples
 from des.scenario.timed import Separation as SeparationSettings
 from des.world.person import Person, Union, separation_of
 
-from .engine import Engine
-from .risk import UNION_BEGINS, UNION_ENDS, Risk
+from .machinery.engine import Engine
+from .machinery.risk import UNION_BEGINS, UNION_ENDS, Risk
 
 
 def union_kept_under(person: Person, is_his: bool) -> Union | None:

@@ -9,7 +9,7 @@ from des.scenario.sections import ChildrenWanted as Settings
 from des.vocabulary import ALTERED_WISHES
 from des.world.person import NO_LIMIT, Person
 
-from .engine import Engine
+from .machinery.engine import Engine
 
 _RANKS: Final = 1 << 30
 

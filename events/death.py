@@ -4,8 +4,8 @@ from des.scenario.timed import Death as Settings
 from des.scenario.yearly import ByYear
 from des.world.person import Person, separation_of
 
-from .engine import Engine
-from .risk import Risk
+from .machinery.engine import Engine
+from .machinery.risk import Risk
 
 
 def die(engine: Engine, person: Person, cause: int = 0, detail: str = "") -> int:

@@ -8,7 +8,7 @@ from des.files.people import Population
 from des.kernel.streams import weighted
 from des.rates.table import to_months
 
-from .engine import Engine
+from .machinery.engine import Engine
 from .newcomers import admit, head_first, households
 
 _MOST_DIGITS: Final = 9

@@ -16,7 +16,7 @@ from des.world.kinship import Bar, is_affine
 from des.world.person import Person, separation_of
 from des.world.seekers import ID_BITS, ID_MASK, SAME_SEX, Seekers, counterpart
 
-from .engine import Engine
+from .machinery.engine import Engine
 
 _ANY_GAP: Final = 1_000_000
 

@@ -4,8 +4,8 @@ from des.scenario.timed import OfCouples
 from des.world.person import Person
 
 from .break_up import union_kept_under
-from .engine import Engine
-from .risk import UNION_BEGINS, UNION_ENDS, Risk
+from .machinery.engine import Engine
+from .machinery.risk import UNION_BEGINS, UNION_ENDS, Risk
 
 
 class Marriage(Risk):

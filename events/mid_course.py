@@ -10,8 +10,8 @@ from des.scenario.timed import Pregnancy as Settings
 from des.scenario.yearly import of_year
 from des.world.person import Person
 
-from .birth_rates import ByBirthRates
-from .engine import Engine
+from .machinery.birth_rates import ByBirthRates
+from .machinery.engine import Engine
 
 
 class MidCourse:

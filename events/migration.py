@@ -9,12 +9,12 @@ from des.scenario.sections import Immigration as Settings
 from des.scenario.timed import Timed
 from des.world.person import Person
 
-from .engine import Engine
 from .housing.families import Families
 from .housing.homes import principal_owner
+from .machinery.engine import Engine
+from .machinery.risk import Risk
+from .machinery.targets import due_by
 from .newcomers import admit, head_first, households
-from .risk import Risk
-from .targets import due_by
 
 
 class Immigration:

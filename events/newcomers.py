@@ -9,7 +9,7 @@ from des.world.person import Person, Union
 from des.world.restoring import link_parents
 from des.world.states import DEAD, GONE
 
-from .engine import Engine
+from .machinery.engine import Engine
 
 
 def admit(

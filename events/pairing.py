@@ -13,12 +13,12 @@ from des.world.person import Person
 from des.world.seekers import MEN, POOLS, SAME_SEX, TO_COHABIT, counterpart
 from des.world.states import SEEKING
 
-from .engine import Engine
+from .machinery.engine import Engine
+from .machinery.targets import Targeted, Targets
 from .markets import market_for
-from .targets import Aimed, Targets
 
 
-class Pairing(Aimed):
+class Pairing(Targeted):
     """Under `search` each seeker goes out every [a, b] months. The other markets clear at every
     step, and the side with fewer seekers chooses."""
 

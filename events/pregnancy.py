@@ -12,12 +12,12 @@ from des.world.person import LONG_AGO, Person
 from des.world.states import NOT_PREGNANT
 
 from .birth import Birth
-from .birth_rates import ByBirthRates
-from .chances import Chances
-from .engine import Engine
+from .machinery.birth_rates import ByBirthRates
+from .machinery.chances import Chances
+from .machinery.engine import Engine
+from .machinery.risk import UNION_ENDS, Risk
+from .machinery.targets import Targets
 from .mid_course import MidCourse
-from .risk import UNION_ENDS, Risk
-from .targets import Targets
 
 
 def _lists_babies(engine: Engine) -> bool:

@@ -10,10 +10,10 @@ from des.world.person import Person
 from des.world.seekers import MEN, SAME_SEX, TO_COHABIT
 from des.world.states import ALONE, CHILD, SINGLE
 
-from .engine import Engine
+from .machinery.engine import Engine
+from .machinery.risk import UNION_ENDS, Risk
+from .machinery.targets import Targets
 from .marriage import is_free_to_marry
-from .risk import UNION_ENDS, Risk
-from .targets import Targets
 
 
 class Wanting(Risk):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import des
-from des.events import registry
+from des.events.machinery import registry
 from des.main import execute
 from des.rates.reading import RateOptions, read_rates
 

@@ -11,8 +11,8 @@ import attrs
 import numpy as np
 
 from des.analysis.columns import NEVER, NOBODY, Flags, Floats, Ints, Lives, Window, covering, ratio
+from des.analysis.kin.unknown import MOST_UNKNOWN, children_unknown_from
 from des.analysis.spells import in_order
-from des.analysis.unknown import MOST_UNKNOWN, children_unknown_from
 from des.results.run import Run
 from des.scenario.periods import periods
 from des.scenario.schema import Scenario

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from des.analysis import burn_in
-from des.analysis.census import COLUMNS, census_of_run
 from des.analysis.columns import NEVER, Ints, Lives, Window, ratio, whole
 from des.analysis.demography import SEXES, Demography
-from des.analysis.house_histories import HouseHistories, class_spells
-from des.analysis.household_types import CLASSES, COMPLEX
-from des.analysis.households import LABELS, Households, Timeline
+from des.analysis.households.census import COLUMNS, census_of_run
+from des.analysis.households.classes import CLASSES, COMPLEX
+from des.analysis.households.histories import HouseHistories, class_spells
+from des.analysis.households.timeline import LABELS, Households, Timeline
+from des.analysis.kin.unknown import fatherless_births
 from des.analysis.selection import only
-from des.analysis.sentences import count
 from des.analysis.spells import kaplan_meier
-from des.analysis.unknown import fatherless_births
+from des.analysis.stories.sentences import count
 from des.errors import InputError, InputWarning
 from des.results.run import Run
 
@@ -139,7 +139,7 @@ class Measures:
     @cached_property
     def living_kin(self) -> pd.DataFrame:
         """The mean number of living relatives of each kind by age, and the shares unknown."""
-        from des.analysis.living_kin import living_kin
+        from des.analysis.kin.living import living_kin
 
         self._warn_of_unknown_kin("living_kin", "The columns that end in _unknown give their share")
         return pd.DataFrame(living_kin(self._lives, self._window))

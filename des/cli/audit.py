@@ -30,7 +30,7 @@ def audit(
     if form not in ("text", "csv"):
         raise InputError(f"--format: found '{form}'. {suggest(form, ('text', 'csv'))}")
 
-    from des.analysis import audit as analysis
+    from des.analysis.audit import verdicts as analysis
     from des.results.spreadsheet import write_rows
 
     frame = analysis.audit(common.open_run(folder))

@@ -27,9 +27,9 @@ def census(
     if source is not None and not source.exists():
         raise InputError(f"{source}: no such run folder or population file.")
 
-    from des.analysis.census import COLUMNS, census_of_listing, census_of_run
     from des.analysis.columns import Lives
-    from des.analysis.households import Households
+    from des.analysis.households.census import COLUMNS, census_of_listing, census_of_run
+    from des.analysis.households.timeline import Households
     from des.files.population import read_population
     from des.results.spreadsheet import write_rows
 

@@ -24,7 +24,7 @@ def diff(
 ) -> None:
     """Show the settings that differ, and the first event that does."""
     from des.analysis import compare
-    from des.analysis.sentences import Narrator, date
+    from des.analysis.stories.sentences import Narrator, date
     from des.scenario.values import shown
 
     runs = common.open_run(first, even_if_edited=True), common.open_run(second, even_if_edited=True)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from des.analysis import contagion
-from des.analysis.sentences import count
+from des.analysis.stories.sentences import count
 from des.results.run import Run
 
 Chart = Callable[[list[int]], str]

@@ -37,7 +37,7 @@ def _gedcom(run: Run, out: Path) -> str:
 
 
 def _graphml(run: Run, out: Path) -> str:
-    from des.analysis.kin_network import write_graphml
+    from des.analysis.kin.network import write_graphml
 
     check_new(out)
     write_graphml(run, out)

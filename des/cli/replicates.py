@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from des.analysis.sentences import count
+from des.analysis.stories.sentences import count
 from des.cli import common
 from des.cli.report import write_into
 from des.cli.sweep import carry_out, exit_if_failed, next_steps

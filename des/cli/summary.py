@@ -10,13 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from des.analysis.absences import Reason, why_no_births, why_no_unions
-from des.analysis.census import census_of_run
 from des.analysis.columns import Lives, Window
 from des.analysis.demography import FEW_DEATHS, SEXES, Demography
 from des.analysis.founders_effect import FoundersEffect, founders_effect
-from des.analysis.household_types import CLASSES
-from des.analysis.households import Households
-from des.analysis.sentences import count, date
+from des.analysis.households.census import census_of_run
+from des.analysis.households.classes import CLASSES
+from des.analysis.households.timeline import Households
+from des.analysis.stories.sentences import count, date
 from des.cli.common import program, quoted
 from des.results.run import Run
 from des.scenario.periods import last_change

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from des.analysis.sentences import count
+from des.analysis.stories.sentences import count
 from des.study.rounding import decimals, figures
 from des.study.sweep_result import Sweep
 from des.study.sweep_tables import Table

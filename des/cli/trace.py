@@ -41,9 +41,9 @@ def trace(
     if form not in _FORMATS:
         raise InputError(f"--format: found '{form}'. {suggest(form, _FORMATS)}")
 
-    from des.analysis.file_names import house_named, person_named
     from des.analysis.selection import rows, select_events
-    from des.analysis.sentences import Narrator
+    from des.analysis.stories.file_names import house_named, person_named
+    from des.analysis.stories.sentences import Narrator
     from des.results.spreadsheet import write_table
 
     run = common.open_run(folder)
@@ -76,7 +76,7 @@ def why(
     ] = False,
 ) -> None:
     """Follow an event back through its causes."""
-    from des.analysis.why import explain
+    from des.analysis.stories.why import explain
 
     common.show(explain(common.open_run(folder), seq, None if whole else _STEPS_SHOWN))
 
@@ -86,8 +86,8 @@ def story(folder: common.RunFolder = None, person: Person = None, house: House =
     if (person is None) == (house is None):
         raise InputError("story needs either --person ID or --house ID.")
 
-    from des.analysis.file_names import house_named, person_named
-    from des.analysis.story import life_of_house, life_of_person
+    from des.analysis.stories.file_names import house_named, person_named
+    from des.analysis.stories.story import life_of_house, life_of_person
 
     run = common.open_run(folder)
     if person is not None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from plotly.graph_objects import Figure
 
 from des.analysis import contagion
-from des.analysis.sentences import count
+from des.analysis.stories.sentences import count
 from des.report import style
 from des.report.contact_network import STATES, network_by_day
 from des.report.parts import Chart, Numbers, Part, Text

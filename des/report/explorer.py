@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from des.analysis import story, why
 from des.analysis.columns import NEVER
-from des.analysis.household_types import SUBCLASSES
-from des.analysis.households import LABELS
+from des.analysis.households.classes import SUBCLASSES
+from des.analysis.households.timeline import LABELS
 from des.analysis.selection import Row
-from des.analysis.sentences import Narrator, count
+from des.analysis.stories import story, why
+from des.analysis.stories.sentences import Narrator, count
 from des.report.households import CLASSES
 from des.report.parts import Explorer
 from des.report.sample import Sample, excerpt

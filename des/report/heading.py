@@ -2,7 +2,7 @@
 
 import attrs
 
-from des.analysis.sentences import count, date
+from des.analysis.stories.sentences import count, date
 from des.report.subject import Subject
 from des.study.sweep_result import Sweep
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from des.analysis.columns import whole
 from des.analysis.demography import COMPLETED_AGE_YEARS, FEW_DEATHS
-from des.analysis.sentences import count
+from des.analysis.stories.sentences import count
 from des.report.parts import Numbers, Part, Text
 from des.report.subject import Subject
 from des.scenario.periods import last_change

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from des.analysis.audit import FLAGS, audit_of
+from des.analysis.audit.verdicts import FLAGS, audit_of
 from des.report import style
 from des.report.parts import Chart, Choice, Part, Table, Text
 from des.report.subject import Subject

@@ -8,7 +8,7 @@ from plotly.graph_objects import Figure
 
 from des.analysis.columns import Ints, Lives, Window
 from des.analysis.founders_effect import FoundersEffect, founders_effect
-from des.analysis.households import Households
+from des.analysis.households.timeline import Households
 from des.analysis.measures import Measures
 from des.report import style
 from des.results.run import Run

@@ -1,4 +1,4 @@
-"""The world back from a run's tables, and the remainder that those tables do not hold."""
+"""The world back from a run's tables, and the stores of what those tables do not hold."""
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -8,7 +8,7 @@ from des.world.attributes import value_of
 from des.world.houses import STILL_OPEN, Ownership, Title
 from des.world.kinship import eldest_first
 from des.world.person import Person, Union
-from des.world.remainder import MACHINES, NUMBERS, STATES, TOTALS
+from des.world.saving import MACHINES, NUMBERS, STATES, TOTALS
 from des.world.states import (
     DEAD,
     GONE,

@@ -2,8 +2,8 @@
 
 from des.world.attributes import AttributeLog
 from des.world.houses import Stock
+from des.world.people import People
 from des.world.person import Person, Union, Value
-from des.world.roll import Roll
 from des.world.seekers import POOLS, Seekers
 from des.world.states import SEEKING
 
@@ -12,7 +12,7 @@ class World:
     """The changes that involve more than one record are made here, so that none is half made."""
 
     def __init__(self) -> None:
-        self.people = Roll()
+        self.people = People()
         self.population = 0
         self._living: list[Person] = []  # and those who have gone since it was last asked for
         self.unions: list[Union] = []

@@ -2,7 +2,7 @@
 
 from des.scenario.sections import Houses
 
-from ..engine import Engine
+from ..machinery.engine import Engine
 from .custody import Custody
 from .fragmentation import Fragmentation
 from .homes import Homes

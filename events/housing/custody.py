@@ -5,7 +5,7 @@ from des.world.houses import House
 from des.world.kinship import FURTHEST_DEGREE, degree, parents, siblings
 from des.world.person import Person
 
-from ..engine import Engine
+from ..machinery.engine import Engine
 from .homes import Homes, has_room
 
 

@@ -9,8 +9,8 @@ from des.world.houses import House
 from des.world.kinship import FURTHEST_DEGREE, degree, siblings
 from des.world.person import Person
 
-from ..engine import Engine
-from ..registry import RULES, register
+from ..machinery.engine import Engine
+from ..machinery.registry import RULES, register
 from .homes import Homes, principal_owner
 
 # The events that can give a household a reason to split.

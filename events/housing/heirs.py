@@ -10,7 +10,7 @@ from des.world.houses import WHOLE, House
 from des.world.kinship import eldest_first, kin_by_degree, siblings
 from des.world.person import Person
 
-from ..registry import RULES, register
+from ..machinery.registry import RULES, register
 from .homes import Homes
 
 Shares = dict[Person, Fraction]

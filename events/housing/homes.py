@@ -9,7 +9,7 @@ from des.world.houses import WHOLE, House, Title
 from des.world.kinship import parents
 from des.world.person import Person
 
-from ..engine import Engine
+from ..machinery.engine import Engine
 from .families import Families, has_couple
 
 

@@ -4,7 +4,7 @@ from des.kernel.trace import Event
 from des.world.houses import WHOLE, Title
 from des.world.person import Person
 
-from ..engine import Engine
+from ..machinery.engine import Engine
 from .heirs import Estate, sons
 from .homes import Homes
 

@@ -5,8 +5,8 @@ from des.world.houses import House
 from des.world.kinship import parents
 from des.world.person import Person
 
-from ..engine import Engine
-from ..risk import Risk
+from ..machinery.engine import Engine
+from ..machinery.risk import Risk
 from .homes import Homes
 
 

@@ -10,8 +10,8 @@ from des.world.houses import House
 from des.world.kinship import parents
 from des.world.person import Person
 
-from ..engine import Engine
-from ..registry import RULES, register
+from ..machinery.engine import Engine
+from ..machinery.registry import RULES, register
 from .families import has_couple
 from .heirs import Estate
 from .homes import Homes, has_room

@@ -8,7 +8,7 @@ from des.world.houses import House
 from des.world.kinship import eldest_first, kin_by_degree, parents, siblings
 from des.world.person import Person
 
-from ..engine import Engine
+from ..machinery.engine import Engine
 from .homes import Homes
 
 

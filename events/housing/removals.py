@@ -1,9 +1,9 @@
-"""A whole household moves to an empty house, when a process asks for it through the seams."""
+"""A whole household moves to an empty house, when a process asks for it."""
 
 from des.world.houses import House
 from des.world.person import Person
 
-from ..engine import Engine
+from ..machinery.engine import Engine
 from .homes import Homes
 
 

@@ -6,7 +6,7 @@ from des.world.houses import WHOLE
 from des.world.kinship import eldest_first
 from des.world.person import Person
 
-from ..engine import Engine
+from ..machinery.engine import Engine
 from .homes import Homes
 
 

@@ -6,7 +6,7 @@ from des.rates.table import to_months
 from des.scenario.schema import Scenario
 from des.world.houses import House, Title
 
-from ..engine import Engine
+from ..machinery.engine import Engine
 from .homes import Homes
 
 _NEW_TITLES = ("inherit", "claim", "gift", "cede")

@@ -1,0 +1,190 @@
+"""A line for each household, in one year of a run or in a user's listing."""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from des.analysis.columns import CHILDHOOD_MONTHS, LONG_AGO, NEVER, NOBODY, Flags, Lives, Unions
+from des.analysis.households.classes import INDETERMINATE, classify, head_of
+from des.analysis.households.ties import STATUSES, Member, Pedigree, Residents
+from des.analysis.households.timeline import Households
+from des.analysis.selection import year_of_run
+from des.analysis.stories.sentences import count
+from des.errors import InputError, InputWarning
+from des.files.listing import RELATION_COLUMNS
+from des.files.people import Individual, Population
+from des.results.run import Run
+from des.scenario.periods import periods
+from des.scenario.schema import Scenario
+
+# The first role with a word in the cell wins, so that a "lodger's wife" is a lodger.
+_ROLES = {
+    "lodger": re.compile(r"\b(lodger|boarder|visitor|inmate)"),
+    "servant": re.compile(r"servant|slave|maid\b|apprentice|housekeeper"),
+    "kin": re.compile(
+        r"(?<!non.)(?<!non)(?<!not a )(?<!no )\b(great|step)?(grand)?(kin|relative|wife|husband"
+        r"|spouse|partner|son|daughter|child|father|mother|parent|brother|sister|sibling|uncle"
+        r"|aunt|nephew|niece|cousin)\b"
+    ),
+}
+
+
+class Entry(NamedTuple):
+    household: int | str
+    size: int
+    class_: str
+    head: int | str
+    unrelated: int
+    unmarried_parent: int
+    servants: int = 0
+    lodgers: int = 0
+
+
+COLUMNS = [name.rstrip("_") for name in Entry._fields]
+
+
+def census_of_run(run: Run, households: Households, year: int | None, key: str) -> list[Entry]:
+    """At the end of `year`, by default the last. `key` is the caller's name for that argument."""
+    if run.scenario.houses is None:
+        raise InputError("this run has no households, as its scenario has no [houses] section.")
+    entries, unstated = [], _status_unstated(run.scenario, households.lives)
+    for house, residents, shares in households.at(12 * year_of_run(run, year, key) + 11):
+        for member in residents.members:
+            if member.status == "single" and unstated[member.row]:
+                member.status = "unknown"
+        found = classify(residents, shares)
+        head = int(households.lives.id[head_of(residents, shares).row])
+        flags = len(found.unrelated_rows), int(found.has_unmarried_parent)
+        entries.append(Entry(house, len(residents.members), found.subclass, head, *flags))
+    return entries
+
+
+def _status_unstated(scenario: Scenario, lives: Lives) -> Flags:
+    """Those who came as adults from a file that does not say whether they had had a partner. An
+    immigrant cannot be traced to one donor, so any adult donor's blank counts for them all."""
+
+    def blanks(population: Population | None) -> list[int]:
+        adults = (p for p in population.people if p.born <= -CHILDHOOD_MONTHS) if population else ()
+        return [p.id for p in adults if p.marital_status is None and p.partner is None]
+
+    unstated = np.isin(lives.id, blanks(scenario.founders.population))
+    if any(blanks(p.immigration.donors) for _, p in periods(scenario) if p.immigration):
+        unstated |= lives.immigrant & ~lives.seen_from_childhood
+    return unstated
+
+
+def census_of_listing(population: Population) -> list[Entry]:
+    """In the order of the file. Someone with no household serves only to link the others."""
+    people, homes = population.people, dict[str, list[int]]()
+    for row, person in enumerate(people):
+        if person.household is not None and person.died is None:
+            homes.setdefault(person.household, []).append(row)
+    if not homes:
+        raise InputError(
+            f"{population.source}: found nobody with a household, expected a column household "
+            "that says who lives together."
+        )
+    pedigree = _pedigree(population)
+    entries = [_entry(name, rows, people, pedigree) for name, rows in homes.items()]
+    for doubt in _doubts(people, homes, entries):
+        warnings.warn(f"{population.source}: {doubt}", InputWarning, stacklevel=2)
+    return entries
+
+
+def _pedigree(population: Population) -> Pedigree:
+    people, couples = population.people, population.unions
+    row_of: dict[int | None, int] = {person.id: row for row, person in enumerate(people)}
+    ends = [NEVER if each.end is None and each.end_reason is None else 0 for each in couples]
+    unions = Unions(
+        one=np.array([row_of[each.partner_1] for each in couples], dtype=np.int64),
+        other=np.array([row_of[each.partner_2] for each in couples], dtype=np.int64),
+        start=np.full(len(couples), LONG_AGO),
+        end=np.array([c.end or end for c, end in zip(couples, ends, strict=True)], dtype=np.int64),
+        married=np.full(len(couples), NEVER),
+        by_death=np.array([each.end_reason == "death" for each in couples], dtype=bool),
+    )
+    return Pedigree(
+        np.array([person.male for person in people]),
+        np.array([person.born for person in people]),
+        np.array([row_of.get(person.mother, NOBODY) for person in people]),
+        np.array([row_of.get(person.father, NOBODY) for person in people]),
+        unions,
+    )
+
+
+def _cells(person: Individual) -> list[str]:
+    cells = (str(person.attributes.get(column, "")) for column in RELATION_COLUMNS)
+    return [cell.lower().replace("_", " ").strip(" .") for cell in cells]
+
+
+def _roles(rows: list[int], people: Sequence[Individual]) -> dict[int, str | None]:
+    said = {row: " ".join(_cells(people[row])) for row in rows}
+    roles = {
+        row: next((role for role, words in _ROLES.items() if words.search(said[row])), None)
+        for row in rows
+    }
+    # A "son, apprentice" is a son if the links say so, and a "servant's son" is not.
+    family = [people[row] for row in rows if roles[row] not in ("servant", "lodger")]
+    for row in rows:
+        is_both = roles[row] == "servant" and _ROLES["kin"].search(said[row])
+        if is_both and any(_line(people[row]) & _line(other) for other in family):
+            roles[row] = "kin"
+    return roles
+
+
+def _line(person: Individual) -> set[int | None]:
+    """Ids that a parent and child, or two siblings, have in common."""
+    return {person.id, person.mother, person.father} - {None}
+
+
+def _entry(name: str, rows: list[int], people: Sequence[Individual], pedigree: Pedigree) -> Entry:
+    roles = _roles(rows, people)
+    marked = [row for row in rows if people[row].head]
+    family = [row for row in rows if row in marked or roles[row] not in ("servant", "lodger")]
+    # Servants or lodgers with nobody over them are a household of their own.
+    residents = {row: Member(pedigree, row, 0) for row in family or rows}
+    for row, member in residents.items():
+        stated = people[row].marital_status
+        if member.partner == NOBODY and stated in STATUSES:
+            member.status = STATUSES[stated]
+        elif member.status == "single" and stated is None:
+            member.status = "unknown"
+    heads = dict.fromkeys(marked, 1.0)
+    together = Residents(residents.values())
+    found, head = classify(together, heads), head_of(together, heads).row
+    kin = {row for row in residents if roles[row] == "kin"}
+    unclear = kin - {head} and (kin | {head}) & set(found.unrelated_rows)
+    apart = [roles[row] for row in rows if row not in residents]
+    return Entry(
+        household=name,
+        size=len(rows) - apart.count("lodger"),
+        class_=INDETERMINATE if unclear else found.subclass,
+        head=people[head].label,
+        unrelated=len(found.unrelated_rows),
+        unmarried_parent=int(found.has_unmarried_parent),
+        servants=apart.count("servant"),
+        lodgers=apart.count("lodger"),
+    )
+
+
+def _doubts(
+    people: Sequence[Individual], homes: dict[str, list[int]], entries: list[Entry]
+) -> Iterator[str]:
+    def some(names: Sequence[object]) -> str:
+        shown = ", ".join(map(str, names[:5])) + (", ..." if len(names) > 5 else "")
+        return f"{count(len(names), 'household')} ({shown})"
+
+    if absent := sum(person.household is None and person.died is None for person in people):
+        yield f"left out {count(absent, 'person', 'people')} with no household."
+    heads = {name: sum(people[row].head for row in rows) for name, rows in homes.items()}
+    if crowded := [name for name in homes if heads[name] > 1]:
+        yield f"found several heads in {some(crowded)}, and took the eldest."
+    if unlinked := [entry.household for entry in entries if entry.unrelated]:
+        yield (
+            f"found people whom no partner, mother or father links to the others in "
+            f"{some(unlinked)}. To link kin through a dead or absent parent, give that parent "
+            "a row with no household."
+        )

@@ -1,0 +1,170 @@
+"""Who lived in each house of a run, and what class of household they made."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+
+import attrs
+import numpy as np
+
+from des.analysis.columns import NEVER, Ints, Lives, sorting, whole
+from des.analysis.households import changes as change
+from des.analysis.households.classes import SUBCLASSES
+from des.analysis.households.ties import Member, Pedigree, Residents, side_by_side
+from des.analysis.selection import where
+from des.analysis.spells import Spells, in_order, order_of, unbroken
+from des.results.run import Run
+
+VACANT = "vacant"
+# A timeline holds each subclass as its place in this list.
+LABELS = (VACANT, *SUBCLASSES)
+_CLASS_OF_CODE = np.array([0, *(int(label[0]) for label in SUBCLASSES)])
+
+# Each batch of houses has about this many stays, so that its arrays fit the processor's cache.
+_STAYS_AT_ONCE = 20_000
+
+
+@attrs.frozen
+class Timeline:
+    """Each house from its building to its ruin, cut wherever subclass, size or household change."""
+
+    house: Ints
+    start: Ints
+    end: Ints
+    code: Ints
+    size: Ints
+    household: Ints  # its place in `Households.spells`, or -1 while the house is empty
+
+    @property
+    def classes(self) -> Ints:
+        """0 while the house is empty."""
+        return _CLASS_OF_CODE[self.code]
+
+    def take(self, rows: Ints | slice) -> "Timeline":
+        return Timeline(*(column[rows] for column in attrs.astuple(self, recurse=False)))
+
+
+class Households:
+    """The households of every house, or of one. `at_the_end` leaves out their history."""
+
+    def __init__(
+        self, run: Run, lives: Lives, house: int | None = None, at_the_end: bool = False
+    ) -> None:
+        self.lives = lives
+        houses = run.arrow["houses"]
+        residences, ownerships = (
+            run.arrow.select(name, ["end"], lambda spells: spells["end"].is_null())
+            if at_the_end
+            else run.arrow[name]
+            for name in ("residences", "ownerships")
+        )
+        if house is not None:
+            houses = where(houses, house, "id")
+            residences, ownerships = (where(t, house, "house") for t in (residences, ownerships))
+        houses = houses.sort_by("id")
+        self.standing = Spells(*(whole(houses, name) for name in ("id", "built", "ruined")))
+        self.titles = Spells(*(whole(ownerships, name) for name in ("house", "start", "end")))
+        self.owners = lives.rows(ownerships, "owner")
+        self._shares = ownerships["share"].to_numpy()
+        start, end = whole(residences, "start"), whole(residences, "end")
+        people = lives.rows(residences, "person")
+        self._stays, self._residents = unbroken(whole(residences, "house"), people, start, end)
+
+    @cached_property
+    def _pedigree(self) -> Pedigree:
+        lives = self.lives
+        return Pedigree(
+            lives.male, lives.born, lives.mother, lives.father, lives.unions, lives.status_on_entry
+        )
+
+    @cached_property
+    def spells(self) -> Spells:
+        """One for each household: it lasts while someone stays on from each month to the next."""
+        return self._stays.merged(touching=False)
+
+    def at(self, month: int) -> Iterator[tuple[int, Residents, dict[int, float]]]:
+        """Each occupied house at the end of a month, with its residents, and owners by row."""
+        stays, titles = self._stays, self.titles
+        homes: dict[int, list[int]] = {}
+        here = (stays.start <= month) & (month < stays.end)
+        for house, row in np.c_[stays.key[here], self._residents[here]].tolist():
+            homes.setdefault(house, []).append(row)
+        owners: dict[int, dict[int, float]] = {}
+        for title in np.flatnonzero((titles.start <= month) & (month < titles.end)).tolist():
+            shares = owners.setdefault(int(titles.key[title]), {})
+            shares[int(self.owners[title])] = self._shares[title]
+        for house, rows in homes.items():
+            residents = Residents(Member(self._pedigree, row, month) for row in rows)
+            yield house, residents, owners.get(house, {})
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        held = np.flatnonzero(self.titles.start < self.titles.end)
+        held = held[sorting(self.titles.key[held], self.titles.key[held])]
+        titles = self.titles.take(held)
+        edges = np.unique(np.r_[0, self._stays.key[::_STAYS_AT_ONCE], 2**31]).tolist()
+        batches = [
+            self._batch(first, after, held[titles.rows_of(first, after)])
+            for first, after in pairwise(edges)
+        ]
+        columns = zip(*(attrs.astuple(each, recurse=False) for each in batches), strict=True)
+        return Timeline(*map(np.concatenate, columns))
+
+    def _batch(self, first: int, after: int, held: Ints) -> Timeline:
+        """The timeline of the houses `first <= id < after`, whose titles are in the rows `held`."""
+        standing = self.standing.take(self.standing.rows_of(first, after))
+        stays = self._stays.rows_of(first, after)
+        house, month, kind, subject = self._changes(standing, stays, self.titles.take(held))
+        last = np.diff(in_order(house, month), append=-1) != 0
+        months, subjects, kinds = side_by_side(month, subject, kind)
+        states = change.classify_each_state(
+            self._pedigree,
+            self._shares[held].tolist(),
+            self.owners[held].tolist(),
+            months,
+            subjects,
+            kinds,
+            ends_month=last.tobytes(),
+            ends_house=(np.diff(house, append=-1) != 0).tobytes(),
+        )
+        code, size = (np.array(each, dtype=np.int64) for each in states)
+        house, start = house[last], month[last]
+        rows = self.spells.rows_of(first, after)
+        spells = self.spells.take(rows)
+        begun = np.searchsorted(in_order(spells.key, spells.start), in_order(house, start), "right")
+        household = np.where(size > 0, rows.start + begun - 1, -1)
+        ruined = standing.end[np.searchsorted(standing.key, house)]
+        is_new = np.any([np.diff(c, prepend=-2) != 0 for c in (house, code, size, household)], 0)
+        keep = np.flatnonzero(is_new & (start < ruined))
+        house, start, code, size, household = (
+            column[keep] for column in (house, start, code, size, household)
+        )
+        end = np.where(np.diff(house, append=-1) == 0, np.roll(start, -1), ruined[keep])
+        return Timeline(house, start, end, code, size, household)
+
+    def _changes(self, standing: Spells, rows: slice, titles: Spells) -> tuple[Ints, ...]:
+        """The house, month, kind and subject of all that can alter the classes of some houses, in
+        order. `rows` are those of their stays."""
+        stays, people = self._stays.take(rows), self._residents[rows]
+        # Those of one month are applied in this order.
+        changes: list[tuple[Ints, Ints, int, Ints]] = [
+            (standing.key, standing.start, change.BUILT, standing.key),
+            (stays.key, stays.end, change.LEAVES, people),
+            (stays.key, stays.start, change.ARRIVES, people),
+            (titles.key, titles.end, change.LOSES, np.arange(len(titles.key))),
+            (titles.key, titles.start, change.GAINS, np.arange(len(titles.key))),
+        ]
+        for kind, whose in (
+            (change.OWN_UNION, people),
+            (change.PARENTS_UNION, self.lives.mother[people]),
+            (change.PARENTS_UNION, self.lives.father[people]),
+        ):
+            stay, month = self._pedigree.union_dates(whose, stays.start, stays.end)
+            changes.append((stays.key[stay], month, kind, people[stay]))
+        house, month, kinds, subject = (
+            np.concatenate([np.broadcast_to(each[part], len(each[0])) for each in changes])
+            for part in range(4)
+        )
+        order = order_of(house, month)
+        order = order[month[order] < NEVER]
+        return house[order], month[order], kinds[order], subject[order]

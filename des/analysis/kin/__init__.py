@@ -1,0 +1,1 @@
+"""Who is related to whom, and how many kin people have."""

@@ -1,0 +1,1 @@
+"""Events, lives and causes, in English."""

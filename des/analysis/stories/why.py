@@ -1,0 +1,115 @@
+"""The chain of causes behind an event, and the rule that decided each step."""
+
+from collections.abc import Iterator
+
+from des.analysis.selection import Row, only
+from des.analysis.stories.sentences import Narrator, date
+from des.results.run import Run
+from des.scenario.periods import in_force
+from des.scenario.yearly import of_year
+
+_DECIDED_BY = {
+    "founder": "[founders]",
+    "couple": "the population file",
+    "attribute": "[attributes], a spouse's death or your own rule",
+    "give_up": "pair.patience_months",
+    "immigration": "[immigration]",
+    "arrival": "a household arrives whole",
+    "departure": "a household leaves whole",
+    "age_stage": "age, by the stages in [ageing]",
+    "marriageable": "age, by the first age in [want_partner]",
+    "pair": "chance, among those whom [pair] allows",
+    "delivery": "the end of gestation",
+    "birth": "chance, by babies and share_male in [birth]",
+    "widowed": "a death ends a union",
+    "come_of_age": "age, by houses.adult_age",
+    "build": "houses.when_none_free",
+    "gift": "a parent's spare house goes to their children first",
+    "cede": "a co-owner who moves out leaves their share",
+    "lapse": "houses.lapse_after_years",
+    "ownerless": "there was no heir, no co-owner and no adult resident",
+    "vacant": "the last resident had gone",
+    "ruin": "houses.ruin_after_years",
+    "crowded": "houses.when_none_free",
+    "postponed": "houses.when_none_free",
+}
+_IN_EPIDEMIC = {
+    ("infection", "outbreak"): "chance, by epidemic.outbreak",
+    ("infection", "contact"): "chance, by epidemic.contacts and transmissibility",
+    ("infection", "network"): "chance, by epidemic.transmissibility",
+    ("infection", "household"): "chance, by epidemic.transmissibility",
+    ("recovery", ""): "chance, by epidemic.min_days and mean_days",
+    ("immune", ""): "chance, by epidemic.immune",
+    ("immunity_lost", ""): "chance, by epidemic.immunity_loss",
+    ("death", "epidemic"): "chance, by epidemic.fatality",
+}
+_IN_NEIGHBOURHOOD = {
+    ("move", "neighbours"): "the nearest vacant house that meets neighbourhood.tolerance",
+    ("move", "settled"): "with no [pair], [neighbourhood] gives everyone a house",
+    ("build", "stock"): "houses.stock, or a house for each cell of [neighbourhood]",
+}
+
+
+def causes(run: Run, seq: int) -> Iterator[Row]:
+    """The event, the one that caused it, and so on back to one that nothing recorded caused."""
+    row = only(run, "events", "seq", seq, "event")
+    yield row
+    while row["cause"] is not None and row["cause"] < row["seq"]:
+        row = only(run, "events", "seq", row["cause"], "event")
+        yield row
+
+
+def explain(run: Run, seq: int, most_steps: int | None = None) -> Iterator[str]:
+    narrator = Narrator(run)
+    for step, row in enumerate(causes(run, seq)):
+        if step == most_steps:
+            yield f"The chain goes on from event {row['seq']}. Add --all to see the rest."
+            return
+        yield f"{'because ' if step else ''}{narrator.tell(row)}"
+        when = date(run, row["month"])
+        yield f"    event {row['seq']} ({row['event']}), {when}; rule: {rule_of(run, row)}"
+
+
+def rule_of(run: Run, row: Row) -> str:
+    year = run.scenario.first_year + row["month"] // 12
+    scenario = in_force(run.scenario, year)
+    event, detail, houses = row["event"], str(row["detail"]), scenario.houses
+    if scenario.epidemic and (event, detail) in _IN_EPIDEMIC:
+        return _IN_EPIDEMIC[event, detail]
+    if scenario.neighbourhood and (event, detail) in _IN_NEIGHBOURHOOD:
+        return _IN_NEIGHBOURHOOD[event, detail]
+    if scenario.neighbourhood and event == "discontent":
+        return "neighbourhood.tolerance"
+    if scenario.neighbourhood and event == "attribute" and detail.startswith("group = "):
+        return "the household's group, or else chance, by neighbourhood.groups"
+    if event in ("claim", "ownerless") and detail == "exchange":
+        return "when a whole household moves, the two houses exchange owners"
+    if event in ("inherit", "move", "claim") and houses is not None:
+        if event == "inherit" and detail in houses.inheritance:
+            earlier = houses.inheritance[: houses.inheritance.index(detail)]
+            failed = f", after {', '.join(earlier)} found no heir" if earlier else ""
+            return f"{detail} in houses.inheritance{failed}"
+        if event == "move" and detail in houses.locality_weights:
+            return f"{detail} in houses.locality"
+        if event == "move" and detail in houses.fragmentation:
+            return f"{detail} in houses.fragmentation"
+        return detail
+    if (event, detail) == ("ruin", "stock"):
+        return "houses.stock"
+    if event == "build" and not row["person"]:
+        return "houses.stock" if detail == "stock" else "the population file"
+    if event == "death" and (detail or row["cause"]):
+        return detail or "your own"
+    name = "cohabit" if (event, detail) == ("want_partner", "cohabitation") else event
+    section = dict(scenario.timed_sections()).get(name)
+    if section is not None:
+        way = (
+            "regression"
+            if section.logistic
+            else f"rule {section.rule}"
+            if section.rule
+            else "table"
+        )
+        aim = "a target, and " if of_year(section.targets, year) else ""
+        return f"{aim}chance, by the {way} in [{name}]"
+    return _DECIDED_BY.get(event, "your own")

@@ -1,0 +1,176 @@
+"""What a user's own process can see and do. The epidemic and the neighbourhood use no more."""
+
+from collections.abc import Callable, Iterator, Mapping
+from operator import index
+from random import Random
+
+import simpy
+
+from des.errors import InputError, suggest
+from des.kernel.trace import Event
+from des.scenario.schema import BUILT_IN_VARIABLES, Scenario
+from des.vocabulary import EVENTS, OPEN_EVENTS, TAKEN_NAMES
+from des.world.houses import House
+from des.world.people import People
+from des.world.person import Person, Value
+
+from ..attributes import change_attribute
+from ..death import die
+from .engine import Engine
+
+
+class _ById(Mapping[int, Person]):
+    def __init__(self, roll: People) -> None:
+        self._roll = roll
+
+    def __getitem__(self, number: int) -> Person:
+        try:
+            return self._roll[index(number)]
+        except TypeError:
+            raise KeyError(number) from None
+
+    def __iter__(self) -> Iterator[int]:
+        return (person.id for person in self._roll.everyone)
+
+    def __len__(self) -> int:
+        return len(self._roll.everyone)
+
+
+class Controls:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._own_events: set[str] = set()
+        self._used: dict[str, None] = {}  # what was done through here, which a replay needs again
+
+    @property
+    def env(self) -> simpy.Environment:
+        """The SimPy environment. Its time is in months."""
+        return self._engine.clock.env
+
+    @property
+    def month(self) -> int:
+        return self._engine.clock.now
+
+    @property
+    def settings(self) -> Scenario:
+        """The scenario, with this year's changes made."""
+        return self._engine.scenario
+
+    @property
+    def people(self) -> Mapping[int, Person]:
+        """Everyone who has lived so far, by id."""
+        return _ById(self._engine.world.people)
+
+    @property
+    def living(self) -> list[Person]:
+        return list(self._engine.world.living())
+
+    @property
+    def population(self) -> int:
+        """How many are living, without the cost of listing them."""
+        return self._engine.world.population
+
+    @property
+    def houses(self) -> Mapping[int, House]:
+        return self._engine.world.stock.houses
+
+    def on(self, event: str, handler: Callable[[Event], object]) -> None:
+        """Call `handler(event)` after each event of this kind, once the built-in rules have."""
+        known = [*EVENTS, *sorted(self._own_events)]
+        if event not in known:
+            raise InputError(f"there is no event called '{event}'. {suggest(event, known)}")
+        self._used[f"handler of {event}"] = None
+        self._engine.own_subscribers.append((event, handler))
+        self._engine.trace.subscribe(event, handler)
+
+    def random(self, name: str) -> Random:
+        """A stream of the user's own, which follows the seed and disturbs no other."""
+        return self._engine.streams.generator(f"own {name}")
+
+    def store(self, name: str) -> dict[int, int]:
+        """A dict from whole numbers to whole numbers, saved with the run and there on resuming."""
+        return self._engine.clock.store(f"own {name}")
+
+    def table(self, name: str) -> list[dict[str, Value | None]]:
+        """Rows that become one more table of the run. Append a dict for each."""
+        if not (name.isascii() and name.isidentifier() and name.islower()) or name in TAKEN_NAMES:
+            raise InputError(
+                f"found the table name {name!r}, expected a word in small letters other than "
+                f"{', '.join(TAKEN_NAMES)}."
+            )
+        return self._engine.tables.setdefault(name, [])
+
+    def declare(self, event: str) -> None:
+        """Add a kind of event, for `record` and `on`."""
+        if event in EVENTS and event not in OPEN_EVENTS:
+            raise InputError(f"'{event}' is a built-in event. Give yours another name.")
+        self._own_events.add(event)
+
+    def record(
+        self,
+        event: str,
+        person: Person | None = None,
+        house: House | None = None,
+        cause: int = 0,
+        detail: str = "",
+        other: Person | None = None,
+    ) -> int:
+        """Add an event of the user's own to the trace, and return its `seq`."""
+        if event not in self._own_events:
+            self.declare(event)
+        self._used[f"event {event}"] = None
+        ids = [each.id if each else 0 for each in (person, other, house)]
+        seq = self._engine.trace.record(
+            event, ids[0], ids[1], ids[2], self._valid(cause), str(detail)
+        )
+        self._engine.trace.publish()
+        return seq
+
+    def kill(self, person: Person, cause: int = 0, detail: str = "") -> int:
+        """An ordinary death, with its widowing and inheritance. Returns its `seq`."""
+        self._used["deaths by kill"] = None
+        seq = die(self._engine, person, self._valid(cause), str(detail))
+        self._engine.trace.publish()
+        return seq
+
+    def set_attribute(self, person: Person, name: str, value: Value, cause: int = 0) -> int:
+        """Change an attribute, and redraw what depends on it. Returns the event's `seq`."""
+        if name in (*BUILT_IN_VARIABLES, "marital_status"):
+            raise InputError(f"Oikos keeps {name} itself. Give your attribute another name.")
+        self._used[f"attribute {name}"] = None
+        seq = change_attribute(self._engine, person, name, value, self._valid(cause))
+        self._engine.trace.publish()
+        return seq
+
+    def move(self, person: Person, house: House, cause: int = 0, detail: str = "") -> None:
+        """Move all who live with `person` to an empty house. The two houses exchange owners.
+
+        Someone who has no house brings their partner and children.
+        """
+        rehouse = self._engine.rehouse
+        if rehouse is None:
+            raise InputError("move: this scenario has no [houses].")
+        if not person.alive:
+            raise InputError(f"move: person {person.id} has died or left.")
+        if house.residents or house.ruined is not None:
+            state = "lived in" if house.residents else "a ruin"
+            raise InputError(f"move: house {house.id} is {state}, expected an empty house.")
+        self._used["moves by move"] = None
+        rehouse(person, house, self._valid(cause), str(detail))
+        self._engine.trace.publish()
+
+    def build(self) -> House:
+        """Add an empty house with no owner to the stock."""
+        add_houses, stock = self._engine.add_houses, self._engine.world.stock
+        if add_houses is None:
+            raise InputError("build: this scenario has no [houses].")
+        self._used["houses by build"] = None
+        add_houses(1)
+        house = stock.houses[stock.last_id]
+        self._engine.trace.publish()
+        return house
+
+    def _valid(self, cause: int) -> int:
+        if not isinstance(cause, int) or not 0 <= cause <= self._engine.trace.last_seq:
+            raise InputError(f"cause: found {cause!r}, expected the seq of an earlier event.")
+        return cause

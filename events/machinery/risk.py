@@ -1,0 +1,227 @@
+"""A timed section at work. A rule says who is at risk and what happens; this keeps the draws."""
+
+from abc import abstractmethod
+from typing import Final
+
+from des.kernel.trace import Event
+from des.kernel.transitions import Drawn
+from des.rates.waits import hazard_of
+from des.scenario import yearly
+from des.scenario.timed import Timed
+from des.world.person import Person
+
+from .attempts import Attempting, attempts_of
+from .chances import Chances, chances_for
+from .engine import Engine
+from .targets import Targeted, Targets
+
+UNION_BEGINS: Final = ("pair", "marry")
+UNION_ENDS: Final = ("break_up", "separation", "widowed")
+# The events that can change what a table goes by.
+_CHANGES: Final = (*UNION_BEGINS, *UNION_ENDS, "divorce", "delivery", "attribute")
+
+
+class Risk(Targeted):
+    """`reviewed_after` are the events that can change whom the rule `applies` to. `lead_months`
+    is the time from the event to the date by which its table goes."""
+
+    def __init__(
+        self,
+        engine: Engine,
+        name: str,
+        section: Timed,
+        phase: str,
+        reviewed_after: tuple[str, ...] = (),
+        lead_months: int = 0,
+    ) -> None:
+        self.engine = engine
+        self.world = engine.world
+        self.people = engine.world.people
+        self.clock = engine.clock
+        self.trace = engine.trace
+        self.name = name
+        self.section = section
+        self.is_his = section.reads_the_man
+        self.draw = engine.streams.uniform(name)
+        self.lead_months = lead_months
+        # On the annual clock, a rule that comes before the pairings first meets a couple a year on,
+        # and that is their first year of duration.
+        is_early = phase in ("death", "departure", "break_up") and engine.clock.step_months > 1
+        self._first_step_after = engine.clock.step_months if is_early else 0
+        self._varies = bool(section.variables)
+        self._turning_years = set(section.turning_years())
+        self.chances = self._this_year = self.chances_in(engine.year(lead_months))
+        self.is_targeted = yearly.of_year(section.targets, self.chances.year) is not None
+        self.slot = engine.transition(name, phase, self, self._fall_due, section.rule is None)
+        self.pending = self.slot.pending
+        self.attempts: Attempting | None = None
+        if section.kind == "per_attempt" and engine.clock.step_months == 1:
+            self.attempts = Attempting(engine, name, section, lead_months, self.since)
+        engine.on_entry(self.welcome)
+        engine.on_change((name,), self.carry_on)
+        for event in dict.fromkeys(reviewed_after + _CHANGES if self._varies else reviewed_after):
+            engine.trace.subscribe(event, self._review_both)
+        engine.each_month.append(self._turn_year)
+        if section.targets:
+            self.aim(section.targets, phase)
+
+    @abstractmethod
+    def happen(self, person: Person) -> None: ...
+
+    def applies(self, person: Person) -> bool:
+        return True
+
+    def is_ready(self, person: Person) -> bool:
+        """A condition too changeable to follow. It is tested when the event falls due, and those
+        who fail it are drawn again, which gives the same chances."""
+        return True
+
+    def opens(self, person: Person, now: int) -> int:
+        """The first month from `now` on in which the event can happen."""
+        return now
+
+    def began(self, person: Person) -> int | None:
+        """The date from which `duration` counts, if there is one and it is known."""
+        if not person.unions:
+            return None
+        union = person.unions[-1]
+        return union.start if union.end is None else union.end
+
+    def since(self, person: Person) -> int:
+        began = self.began(person)
+        if began is None:
+            return person.entered
+        return began + self._first_step_after if began >= person.entered else began
+
+    def chances_in(self, year: int) -> Chances:
+        return chances_for(self.name, self.section, year, self.since)
+
+    def is_drawn_yearly(self) -> bool:
+        """Whether last year's draws went no further than that year."""
+        return self.section.changes_every_year
+
+    def aim(self, targets: tuple[yearly.ByYear, ...], phase: str) -> None:
+        Targets(self.engine, self.name, targets, phase, self, self.name)
+
+    def welcome(self, person: Person) -> None:
+        self.review(person)
+
+    def review(self, person: Person) -> None:
+        """Start or end someone's time at risk, as their state requires."""
+        if not (person.alive and self.applies(person)):
+            self.slot.cancel(person.id)
+        elif not self.pending.has(person.id) or (self._varies and not self._has_turn(person)):
+            self.slot.arm(person.id)
+
+    def _has_turn(self, person: Person) -> bool:
+        """Those due in a phase that has begun are not drawn again: the others have had theirs.
+        Nor are those whose next attempt is booked."""
+        if self.attempts is not None and self.attempts.is_followed(person):
+            return True
+        return self.pending.get(person.id) == self.clock.now and not self.slot.is_still_to_come()
+
+    def redraw(self, person: Person) -> None:
+        self.slot.cancel(person.id)
+        self.review(person)
+
+    def carry_on(self, person: Person) -> None:
+        """Under new chances. A hazard has no memory, but a wait for the next attempt has begun."""
+        attempts, slot, now = self.attempts, self.slot, self.clock.now
+        if attempts is None or not self.applies(person) or self.opens(person, now) > now:
+            self.redraw(person)
+            return
+        assert isinstance(slot, Drawn)
+        month = attempts.next_month(person, self.pending.get(person.id))
+        slot.settle(person.id, self.month_from_attempt(person, month))
+
+    def month(self, subject: int, now: int) -> int | None:
+        person = self.people[subject]
+        start = self.opens(person, now)
+        if self.attempts is not None:
+            if self.attempts.is_one_by_one:
+                return self.month_from_attempt(person, start + self.attempts.interval())
+            self.attempts.begin_waiting(person, start)
+        return None if self.is_targeted else self.chances.month(person, start, self.draw)
+
+    def month_from_attempt(self, person: Person, first: int) -> int | None:
+        """The month to book, for someone whose next attempt is in the month `first`."""
+        assert self.attempts is not None
+        self.attempts.begin_with_attempt(person, first)
+        now, born = self.clock.now, person.born
+        wait = attempts_of(self.chances, person, now)
+        if self.attempts.is_one_by_one:
+            return first if self.is_targeted else born + wait.booked(now - born, first - born)
+        if self.is_targeted:
+            return None
+        age = wait.age_at_event_from(now - born, first - born, self.draw)
+        return None if age is None else born + age
+
+    def chance(self, subject: int, now: int, months: int) -> float:
+        if self.is_targeted:
+            return 0.0
+        return self._chance(self.chances, self.people[subject], now, months)
+
+    def this_year(self) -> Chances:
+        if self._this_year.year != self.engine.year():
+            self._this_year = self.chances_in(self.engine.year())
+        return self._this_year
+
+    def weight(self, person: Person) -> float:
+        if not self.pending.has(person.id) or not self.is_ready(person):
+            return 0.0
+        return self._chance(self.this_year(), person, self.clock.now, self.clock.step_months)
+
+    def hazard(self, person: Person, weight: float) -> float:
+        return hazard_of(weight)
+
+    def counted(self, event: Event) -> int:
+        """The trace names the wife first, but for a divorce, which names whoever bore its risk."""
+        return event.other if self.is_his and self.name != "divorce" else event.person
+
+    def bring_about(self, person: Person, most: int) -> None:
+        self.force(person.id)
+
+    def force(self, subject: int) -> None:
+        self.slot.cancel(subject)
+        self._fire(subject)
+        self.trace.publish()
+
+    def _chance(self, chances: Chances, person: Person, now: int, months: int) -> float:
+        start = self.opens(person, now)
+        return chances.chance(person, start, now + months - start) if start < now + months else 0.0
+
+    def _fall_due(self, subject: int) -> None:
+        if self.attempts is not None and self.attempts.is_followed(self.people[subject]):
+            person, now = self.people[subject], self.clock.now
+            wait = attempts_of(self.chances, person, now)
+            if self.is_targeted or not wait.succeeds(now - person.born, self.draw):
+                self.review(person)
+                return
+        self._fire(subject)
+
+    def _fire(self, subject: int) -> None:
+        person = self.people[subject]
+        if self.applies(person):
+            if self.is_ready(person):
+                self.happen(person)
+            else:
+                self.slot.arm(subject)
+
+    def _review_both(self, event: Event) -> None:
+        self.review(self.people[event.person])
+        if event.other:
+            self.review(self.people[event.other])
+
+    def _turn_year(self) -> None:
+        """When the rates change, everything pending is drawn again."""
+        now, year = self.clock.now, self.engine.year(self.lead_months)
+        if not now or (now + self.lead_months) % 12:
+            return
+        if year in self._turning_years or self.is_drawn_yearly():
+            self.chances = self.chances_in(year)
+            self.is_targeted = yearly.of_year(self.section.targets, year) is not None
+            if self.attempts is None:
+                self.slot.rearm_all()
+                return
+            for subject in self.pending.subjects():
+                self.carry_on(self.people[subject])

@@ -1,0 +1,1 @@
+"""Models that use no more than a user's own process can."""
