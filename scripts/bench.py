@@ -1,93 +1,127 @@
-"""Speed and memory against their marks. docs/performance.md gives the method and the figures.
+"""Speed and memory against their marks. Exits 1 if a mark is missed.
 
-The baseline is scripts/baseline.py: the village written the plain SimPy way, one process a person,
-with no houses and no trace.
+docs/performance.md gives the method and the figures.
 """
 
 import argparse
+import inspect
+import multiprocessing
+import sys
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any
 
-import bench_commands
-import bench_rates
-from marks import Mark, report
-from timing import measure
+import marks
+from benchmarks import (
+    commands,
+    communities,
+    engine,
+    epidemic,
+    markets,
+    measures,
+    rates,
+    report,
+    scale_by,
+    sweep,
+    synthesis,
+)
+from benchmarks.timing import ROOT
+
+Suite = Callable[..., Iterator[marks.Mark]]
+
+# The first line of a suite's docstring is its help. Its parameters name the options it gets.
+SUITES: dict[str, Suite] = {
+    "village": engine.village,
+    "scaling": engine.scaling,
+    "greek": engine.greek,
+    "socsim": commands.socsim,
+    "million": commands.million,
+    "startup": commands.startup,
+    "rates": rates.rates,
+    "markets": markets.markets,
+    "epidemic": epidemic.epidemic,
+    "measures": measures.measures,
+    "report": report.report,
+    "sweep": sweep.sweep,
+    "scale_by": scale_by.scale_by,
+    "communities": communities.communities,
+    "synth_areas": synthesis.areas,
+    "synth_city": synthesis.city,
+}
+# Files that do not come with Oikos: the option that gives their folder, and what it must hold.
+NEEDS = {
+    "socsim": ("rates", list(commands.RATE_FILES.values())),
+    "synth_areas": ("tables", list(synthesis.PUBLISHED)),
+    "synth_city": ("tables", list(synthesis.EXPORTS.values())),
+}
+OUTSIDE = ROOT.parent / "shared" / "outside"
 
 
-def plain_simpy(each_sex: int) -> Callable[[], int]:
-    import baseline
+def _send(suite: Suite, options: argparse.Namespace, pipe: Connection) -> None:
+    arguments = {name: getattr(options, name) for name in inspect.signature(suite).parameters}
+    for mark in suite(**arguments):
+        pipe.send(mark)
 
-    return lambda: baseline.simulate(each_sex, each_sex, seed=1)["deaths"]
+
+def _isolated(name: str, options: argparse.Namespace) -> Iterator[marks.Mark]:
+    """Run a suite in a process of its own.
+
+    On Linux a child's peak memory starts from its parent's, so one suite's large run would
+    otherwise count in the figures of those after it.
+    """
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe(duplex=False)
+    process = context.Process(target=_send, args=(SUITES[name], options, theirs))
+    process.start()
+    theirs.close()
+    with ours, suppress(EOFError):
+        while True:
+            yield ours.recv()
+    process.join()
+    if process.exitcode:
+        sys.exit(f"The suite '{name}' failed.")
 
 
-def oikos(name: str, each_sex: int, changes: dict[str, Any]) -> Callable[[], int]:
-    import des
+def _lacking(name: str, options: argparse.Namespace) -> str | None:
+    if name not in NEEDS:
+        return None
+    option, files = NEEDS[name]
+    folder = getattr(options, option)
+    absent = [file for file in files if not (folder / file).exists()]
+    return f"{folder} does not hold {', '.join(absent)}. Give --{option} DIR." if absent else None
 
-    des.simulate(des.load_scenario(name, {"years": 1}), seed=1)  # pays for the lazy imports
-    scenario = des.load_scenario(
-        name, {"founders.men": each_sex, "founders.women": each_sex, **changes}
+
+def _parser() -> argparse.ArgumentParser:
+    lines = (f"  {name:13}{str(suite.__doc__).splitlines()[0]}" for name, suite in SUITES.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="\n".join(["suites:", *lines]),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    return lambda: des.simulate(scenario, seed=1).arrow.size("events")
-
-
-def village() -> Iterator[Mark]:
-    theirs = measure(plain_simpy, 5000)
-    ours = measure(oikos, "village", 5000, {"houses.enabled": False})
-    yield Mark(
-        "Village of 10,000, trace on, houses off: times as fast as plain SimPy",
-        theirs.seconds / ours.seconds,
-        low=8,
-        note=f"{ours.seconds:.2f} s against {theirs.seconds:.1f} s",
-    )
-
-
-def scaling() -> Iterator[Mark]:
-    small = measure(oikos, "village", 5000, {})
-    large = measure(oikos, "village", 50_000, {}, repeats=1)
-    yield Mark(
-        "Village with houses: time an event at 100,000 founders over that at 10,000",
-        large.microseconds_an_event / small.microseconds_an_event,
-        high=1.5,
-        note=f"{large.microseconds_an_event:.1f} and {small.microseconds_an_event:.1f} µs",
-    )
-    note = f"{large.events:,} events in {large.seconds:.0f} s"
-    yield Mark("Village of 100,000 with houses: peak MB", large.megabytes, high=700, note=note)
-
-
-def greek() -> Iterator[Mark]:
-    for clock in ("monthly", "annual"):
-        small = measure(oikos, "greek", 1000, {"clock": clock})
-        large = measure(oikos, "greek", 10_000, {"clock": clock}, repeats=1)
-        yield Mark(
-            f"Greek, {clock} clock: time at 20,000 founders over that at 2,000",
-            large.seconds / small.seconds,
-            high=13,
-            note=f"{large.seconds:.1f} s and {small.seconds:.1f} s, for "
-            f"{large.events / small.events:.1f} times the events",
-        )
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help="any below; by default all")
+    folder = partial(parser.add_argument, type=Path, metavar="DIR")
+    folder("--rates", default=OUTSIDE / "socsim", help="holds rsocsim's Sweden rate files")
+    parser.add_argument("--peer", help="a command that runs that workload for {founders} founders")
+    folder("--tables", default=OUTSIDE / "abs", help="holds the census tables for Melbourne")
+    folder("--keep", help="keep the synthetic populations here")
+    return parser
 
 
 def main() -> None:
-    def socsim() -> Iterator[Mark]:
-        return bench_commands.socsim(options.rates, options.peer)
-
-    chosen = (
-        *(village, scaling, greek, socsim),
-        *(bench_commands.million, bench_commands.startup, bench_rates.rates),
-    )
-    suites = {suite.__name__: suite for suite in chosen}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)}; default all")
-    parser.add_argument(
-        "--rates",
-        type=Path,
-        default=bench_commands.ROOT.parent / "shared" / "outside" / "socsim",
-        help="the folder that holds rsocsim's Sweden rate files",
-    )
-    parser.add_argument("--peer", help="a command that runs that workload for {founders} founders")
-    options = parser.parse_args()
-    report(suites, options.suites)
+    parser = _parser()
+    options = parser.parse_intermixed_args()
+    suites = {}
+    for name in SUITES:
+        lacking = _lacking(name, options)
+        if lacking is None or (options.suites and name not in options.suites):
+            suites[name] = partial(_isolated, name, options)
+        elif options.suites:
+            parser.error(f"{name}: {lacking}")
+        else:
+            print(f"{name}: skipped, as {lacking}", file=sys.stderr)
+    marks.report(suites, options.suites)
 
 
 if __name__ == "__main__":

@@ -3,8 +3,8 @@
 import math
 from statistics import mean, stdev
 
-import baseline
 import pytest
+from benchmarks import baseline
 from validation.village import COUNTERS, READINGS, REFERENCE
 
 import des

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import synthesis_checker as checker
-from bench_synthesis import PUBLISHED
+from benchmarks.synthesis import PUBLISHED
 from example_census import write_tables
 from scipy import stats
 

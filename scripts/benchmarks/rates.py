@@ -1,4 +1,4 @@
-"""The suite of scripts/bench.py for rate files: a very large one, and many small ones."""
+"""Rate files: a very large one, and many small ones."""
 
 import gzip
 import math
@@ -6,8 +6,9 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench_commands import DES, timed
 from marks import Mark
+
+from benchmarks.timing import DES, timed
 
 UNPACKED_BYTES = 500_000_000
 YEARS = range(1884, 2021)  # a file of deaths and one of births for each makes 274
@@ -79,6 +80,7 @@ def _changes(count: int) -> str:
 
 
 def rates() -> Iterator[Mark]:
+    """A very large rate file, many small ones, and many changes."""
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         scenario = folder / "s.toml"

@@ -4,23 +4,25 @@ It needs the 2011 census tables for Greater Melbourne, which do not come with Oi
 seconds for the whole command with one job, reading and writing included.
 """
 
-import argparse
 import json
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from functools import partial
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import attrs
-from marks import Mark, report
-from timing import peak_megabytes
+from marks import Mark
 
-ROOT = Path(__file__).resolve().parent.parent
+from benchmarks.timing import DES, ROOT, timed
+
+CHECKER = ROOT / "tests" / "support" / "synthesis_checker.py"
+EXPORTS = {
+    each.lower(): f"{each}_2011_Greater_Melbourne_SA2.zip" for each in ("Persons", "Households")
+}
 # Error against the raw person table, in percent, published with agentsoz/synthetic-population.
 PUBLISHED = {
     "ivanhoe-east-eaglemont": 3.55,
@@ -38,17 +40,18 @@ class Outcome:
     faults: int
 
 
+@contextmanager
+def _folder(keep: Path | None, name: str) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as scratch:
+        yield (keep or Path(scratch)) / name
+
+
 def synth(out: Path, *options: str | Path) -> Outcome:
-    command = [sys.executable, "-m", "des.main", "synth", "--seed", "1", "--jobs", "1"]
-    child = subprocess.Popen([*command, "--out", out, *options], cwd=ROOT, stdout=sys.stderr)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit("synth failed.")
-    checker = [sys.executable, str(ROOT / "tests" / "synthesis_checker.py"), "australia", str(out)]
+    done = timed([*DES, "synth", "--seed", 1, "--jobs", 1, "--out", out, *options])
+    checker = [sys.executable, str(CHECKER), "australia", str(out)]
     faults = json.loads(subprocess.run(checker, stdout=subprocess.PIPE, check=False).stdout)
     fits = json.loads((out / "fit.json").read_text(encoding="utf-8"))["areas"]
-    seconds = usage.ru_utime + usage.ru_stime
-    return Outcome(fits, seconds, peak_megabytes(usage), sum(faults.values()))
+    return Outcome(fits, done.cpu_seconds, done.megabytes, sum(faults.values()))
 
 
 def exactness(name: str, outcome: Outcome) -> Iterator[Mark]:
@@ -57,12 +60,14 @@ def exactness(name: str, outcome: Outcome) -> Iterator[Mark]:
     yield Mark(f"{name}: faults that the checker finds", outcome.faults, high=0)
 
 
-def areas(tables: Path, out: Path) -> Iterator[Mark]:
+def areas(tables: Path, keep: Path | None) -> Iterator[Mark]:
+    """`synth` on four areas of Melbourne. Reads --tables and --keep."""
     for name, published in PUBLISHED.items():
         files = [
             f"--{each}={tables / name / each}.csv" for each in ("persons", "households", "ages")
         ]
-        outcome = synth(out / name, *files)
+        with _folder(keep, name) as out:
+            outcome = synth(out, *files)
         persons = outcome.fits[0]["persons"]
         raw = persons["raw"]
         note = f"{raw['absolute_error']} persons; least possible {persons['least_possible_error']}"
@@ -72,12 +77,10 @@ def areas(tables: Path, out: Path) -> Iterator[Mark]:
         yield Mark(f"{name}: seconds", outcome.seconds, high=5, note=f"{persons['built']:,} people")
 
 
-def city(tables: Path, out: Path) -> Iterator[Mark]:
-    files = [
-        f"--{each.lower()}={tables / each}_2011_Greater_Melbourne_SA2.zip"
-        for each in ("Persons", "Households")
-    ]
-    outcome = synth(out / "city", *files)
+def city(tables: Path, keep: Path | None) -> Iterator[Mark]:
+    """`synth` on all of Greater Melbourne. Reads --tables and --keep."""
+    with _folder(keep, "city") as out:
+        outcome = synth(out, *(f"--{each}={tables / name}" for each, name in EXPORTS.items()))
     persons = {fit["area"]: fit["persons"] for fit in outcome.fits}
     errors = sorted((each["raw"]["absolute_error_percent"], name) for name, each in persons.items())
     cuts = statistics.quantiles([error for error, _ in errors], n=20, method="inclusive")
@@ -91,14 +94,3 @@ def city(tables: Path, out: Path) -> Iterator[Mark]:
     built = sum(each["built"] for each in persons.values())
     yield Mark("City: minutes", outcome.seconds / 60, high=15, note=f"{built:,} people")
     yield Mark("City: peak MB", outcome.megabytes, high=2000)
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", type=Path, help="the two exports, and a folder for each area")
-    parser.add_argument("suites", nargs="*", help="any of areas, city; default all")
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the populations here")
-    given = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        folders = given.tables.resolve(), (given.keep or Path(scratch)).resolve()
-        report({each.__name__: partial(each, *folders) for each in (areas, city)}, given.suites)

@@ -1,23 +1,20 @@
-"""Suites of scripts/bench.py that time whole commands, from starting Python to the last file."""
+"""Suites that time whole commands, from starting Python to the last file."""
 
 import json
-import os
 import shlex
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
-import attrs
 from marks import Mark
-from timing import peak_megabytes
 
-ROOT = Path(__file__).resolve().parent.parent
-DES = (sys.executable, "-m", "des.main")
+from benchmarks.timing import DES, Finished, timed
+
 # What rsocsim makes of these rates and founders. We must do at least as much pairing.
 UNIONS_PER_FOUNDER = 137_000 / 200_000
+
+RATE_FILES = {"deaths": "SWEmort2022", "births": "SWEfert2022"}
 
 # SOCSIM marries a mother at her first birth, and needs no rates for it. Ours are only there to
 # give as many unions.
@@ -31,30 +28,6 @@ pair.market = "random"
 """
 
 
-@attrs.frozen
-class Finished:
-    seconds: float
-    megabytes: float
-    output: str
-
-
-def timed(command: Sequence[str | Path | int], repeats: int = 1, status: int = 0) -> Finished:
-    """The fastest of `repeats` runs."""
-    runs = []
-    for _ in range(repeats):
-        with tempfile.TemporaryFile("w+") as output:
-            started = time.perf_counter()
-            process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output)
-            _, ending, usage = os.wait4(process.pid, 0)
-            seconds = time.perf_counter() - started
-            process.returncode = os.waitstatus_to_exitcode(ending)
-            output.seek(0)
-            runs.append(Finished(seconds, peak_megabytes(usage), output.read()))
-        if process.returncode != status:
-            sys.exit(f"{shlex.join(map(str, command))} failed:\n{runs[-1].output[-2000:]}")
-    return min(runs, key=lambda run: run.seconds)
-
-
 def _run(founders: int, scenario: str | Path, out: Path, *more: str, repeats: int) -> Finished:
     counts = founders // 2, founders // 2
     flags = ("--scenario", scenario, "--seed", 1, "--out", out, "--force", *more)
@@ -66,10 +39,11 @@ def _record(out: Path) -> dict[str, dict[str, int]]:
 
 
 def socsim(rates: Path, peer: str | None) -> Iterator[Mark]:
-    """`peer` is a command that runs the same workload, with {founders} in place of their number."""
-    files = {"deaths": rates / "SWEmort2022", "births": rates / "SWEfert2022"}
-    if not all(path.is_file() for path in files.values()):
-        sys.exit(f"{rates} does not hold rsocsim's SWEmort2022 and SWEfert2022. Give --rates DIR.")
+    """Sweden's rates beside SOCSIM. Reads --rates and --peer.
+
+    `peer` is a command that runs the same workload, with {founders} in place of their number.
+    """
+    files = {key: rates / name for key, name in RATE_FILES.items()}
     with tempfile.TemporaryDirectory() as temporary:
         scenario, out = Path(temporary, "sweden.toml"), Path(temporary, "run")
         paths = {key: json.dumps(str(path.resolve())) for key, path in files.items()}
@@ -103,6 +77,7 @@ def socsim(rates: Path, peer: str | None) -> Iterator[Mark]:
 
 
 def million() -> Iterator[Mark]:
+    """A village of a million founders. Takes minutes and 4 GB."""
     with tempfile.TemporaryDirectory() as temporary:
         out, each_event = Path(temporary, "run"), []
         for founders in (100_000, 1_000_000):
@@ -125,6 +100,7 @@ def million() -> Iterator[Mark]:
 
 
 def startup() -> Iterator[Mark]:
+    """The time to print the help, and a scenario error."""
     pandas = timed([sys.executable, "-c", "import pandas"], repeats=7).seconds
     for what, arguments, status in (
         ("`--help`", ["--help"], 0),

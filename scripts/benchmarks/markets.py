@@ -1,13 +1,11 @@
 """The CPU time of each matching market at ten times the population, over that at the smaller."""
 
-import argparse
-import time
 from collections.abc import Iterator
-from functools import partial
 
-from marks import Mark, report
+from marks import Mark
 
 import des
+from benchmarks.runs import cost
 
 MARKETS = ("search", "random", "stochastic", "optimal")
 # Nothing but the market: unions break up fast, and the men's surplus waits in the pool throughout.
@@ -20,16 +18,9 @@ RULES = {
 
 
 def seconds(market: str, people: int, repeats: int) -> float:
-    """The fastest of several runs: other work on the machine can only slow one down."""
     founders = {"men": people * 11 // 20, "women": people * 9 // 20, "age": [18, 60]}
     changes = {**RULES, "pair.market": market, "founders": founders}
-    scenario = des.load_scenario(des.Scenario(), changes)
-    times = []
-    for _ in range(repeats):
-        started = time.process_time()
-        des.simulate(scenario, seed=1)
-        times.append(time.process_time() - started)
-    return min(times)
+    return cost(des.load_scenario(des.Scenario(), changes), repeats).seconds
 
 
 def scaling(market: str) -> Iterator[Mark]:
@@ -42,9 +33,7 @@ def scaling(market: str) -> Iterator[Mark]:
     )
 
 
-SUITES = {market: partial(scaling, market) for market in MARKETS}
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; default all")
-    report(SUITES, parser.parse_args().suites)
+def markets() -> Iterator[Mark]:
+    """Each matching market at 5,000 and 50,000 people."""
+    for market in MARKETS:
+        yield from scaling(market)

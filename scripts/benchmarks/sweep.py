@@ -3,13 +3,13 @@
 The speed is by the wall clock, so it needs two idle cores.
 """
 
-import argparse
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from marks import Mark, report
-from timing import measure
+from marks import Mark
+
+from benchmarks.timing import measure
 
 
 def greek_sweep(runs: int, each_sex: int, jobs: int) -> Callable[[], int]:
@@ -58,9 +58,7 @@ def memory() -> Iterator[Mark]:
     )
 
 
-SUITES = {suite.__name__: suite for suite in (speed, memory)}
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; default all")
-    report(SUITES, parser.parse_args().suites)
+def sweep() -> Iterator[Mark]:
+    """A sweep's gain from a second job, and its memory. Needs two idle cores."""
+    yield from speed()
+    yield from memory()
