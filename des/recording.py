@@ -119,8 +119,7 @@ class Recording:
             self._spool_attributes()
 
     def _spool_attributes(self) -> None:
-        log = self._world.attributes
-        self._attributes.add(tables.from_attributes(log.take_rows(), log.values()))
+        self._attributes.add(tables.from_attributes(*self._world.attributes.take()))
 
     def _spool(self) -> None:
         trace = self._clock.trace

@@ -20,16 +20,18 @@ if TYPE_CHECKING:
     from des.results.run import Run
     from events import founders
     from events.machinery import model, named, registry
+    from events.machinery.community import communities_of
     from events.machinery.controls import Controls
     from events.machinery.engine import Engine
 else:
     from des.events import founders
     from des.events.machinery import model, named, registry
+    from des.events.machinery.community import communities_of
     from des.events.machinery.controls import Controls
     from des.events.machinery.engine import Engine
 
 register = registry.register
-check_rule_names = named.check_rule_names
+REGISTERED = named.Registered()
 own_rules = named.own_rules
 unused_rules = named.unused_rules
 
@@ -54,9 +56,9 @@ class Simulation(Controls):
         if not isinstance(scenario, Scenario):
             raise InputError(f"found {scenario!r}, expected a scenario from des.load_scenario.")
         self._prepare(scenario, _valid_seed(seed), check, 0)
-        model.install(self._engine)
+        model.install(self._everywhere)
         with _rare_collections():
-            founders.found(self._engine)
+            founders.found(self._everywhere)
         self._start_processes()
 
     @classmethod
@@ -72,7 +74,7 @@ class Simulation(Controls):
         """
         done = run.months // 12 if run.cut_short else run.scenario.years
         settings = named.registered(overrides or {})
-        scenario = loading.extended(run.scenario, done, years, settings, check_rule_names)
+        scenario = loading.extended(run.scenario, done, years, settings, REGISTERED)
         if run.counters["population"] > scenario.population_limit:
             raise InputError(
                 f"this run has {run.counters['population']:,} people, over its limit of "
@@ -83,7 +85,7 @@ class Simulation(Controls):
         with _rare_collections():
             simulation._recording.reopen(run)
         simulation._used.update(dict.fromkeys(run.record.own_code))
-        model.install(simulation._engine)
+        model.install(simulation._everywhere)
         simulation._start_processes()
         return simulation
 
@@ -115,7 +117,8 @@ class Simulation(Controls):
         # Not at the top, so that a fault in a scenario is reported before Arrow has been loaded.
         from des.recording import Recording
 
-        super().__init__(Engine(scenario, seed, month))
+        super().__init__(communities_of(Engine(scenario, seed, month)))
+        self._engine.controls = self
         self.scenario = scenario
         self.seed = seed
         self._used.update(dict.fromkeys(f"{kind} {name}" for kind, name in own_rules(scenario)))
@@ -127,7 +130,7 @@ class Simulation(Controls):
         self._recording = Recording(world, clock, self._engine.tables, scenario.first_year)
 
     def _start_processes(self) -> None:
-        model.start_processes(self._engine)
+        model.start_processes(self._everywhere)
         for name in self.scenario.processes:
             registry.RULES["process"][name](self)
 
@@ -153,7 +156,7 @@ def simulate(scenario: Scenario, seed: int | None = None, check: bool = False) -
 
 def load_scenario(source: loading.Source, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Load a built-in scenario by name, or a file, with `overrides` under dotted keys."""
-    return loading.load(source, named.registered(overrides or {}), check_rule_names)
+    return loading.load(source, named.registered(overrides or {}), REGISTERED)
 
 
 def _absences(run: Run) -> Iterator[str]:

@@ -1,48 +1,10 @@
-"""The names that a run uses for its events, counters and tables."""
+"""The names that a run uses for its counters and tables."""
 
 from typing import Final
 
-# Recorded by built-in processes. A user's own may record them too.
-OPEN_EVENTS = ("infection", "recovery", "immune", "immunity_lost", "discontent")
-
-EVENTS = (
-    "founder",
-    "couple",
-    "birth",
-    "attribute",
-    "age_stage",
-    "marriageable",
-    "want_partner",
-    "give_up",
-    "pair",
-    "marry",
-    "break_up",
-    "separation",
-    "divorce",
-    "pregnancy",
-    "delivery",
-    "death",
-    "widowed",
-    "immigration",
-    "arrival",
-    "emigration",
-    "departure",
-    "come_of_age",
-    "leave_home",
-    "move",
-    "build",
-    "inherit",
-    "claim",
-    "gift",
-    "cede",
-    "lapse",
-    "ownerless",
-    "vacant",
-    "ruin",
-    "crowded",
-    "postponed",
-    *OPEN_EVENTS,
-)
+# In a run with communities, the attributes that say where someone lives and where they began.
+COMMUNITY: Final = "community"
+BORN_IN: Final = "born_in"
 
 # The files of a run folder that a user's own table must not displace.
 TAKEN_NAMES = (

@@ -6,20 +6,25 @@ from des.rates.table import to_months
 from des.scenario.sections import Ageing as Settings
 from des.world.person import Person
 
-from .machinery.engine import Engine
+from .machinery.community import Community
+
+
+def install(here: Community) -> None:
+    if here.settings.ageing:
+        Ageing(here, here.settings.ageing)
 
 
 class Ageing:
-    def __init__(self, engine: Engine, settings: Settings) -> None:
-        self._engine = engine
-        self._people = engine.world.people
-        self._clock = engine.clock
-        self._trace = engine.trace
+    def __init__(self, here: Community, settings: Settings) -> None:
+        self._here = here
+        self._people = here.world.people
+        self._clock = here.clock
+        self._trace = here.trace
         self._names = settings.stages
         self._starts = [to_months(age) for age in settings.ages]
-        self._birthdays = engine.calendar("age_stage", "ageing", self._advance)
-        engine.on_entry(self._welcome)
-        engine.on_change(("ageing",), self._after_new_stages)
+        self._birthdays = here.calendar("age_stage", "ageing", self._advance)
+        here.on_entry(self._welcome)
+        here.on_change(("ageing",), self._after_new_stages)
 
     def _welcome(self, person: Person) -> None:
         person.stage = bisect_right(self._starts, self._clock.now - person.born) - 1
@@ -30,7 +35,7 @@ class Ageing:
 
     def _after_new_stages(self, person: Person) -> None:
         """Those who are now in a stage of another name enter it, as on a birthday."""
-        before, stage = self._engine.settings_before().ageing, person.stage
+        before, stage = self._here.settings_before().ageing, person.stage
         self._welcome(person)
         was = before.stages[stage] if before is not None and stage >= 0 else None
         if person.stage >= 0 and self._names[person.stage] != was:

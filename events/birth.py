@@ -7,27 +7,46 @@ from des.scenario.periods import in_force
 from des.scenario.sections import Birth as Settings
 from des.world.person import NO_LIMIT, Person
 
-from .machinery.engine import Engine
+from .machinery.community import Community
+
+
+def install(here: Community) -> None:
+    """Always, as women who are pregnant when [pregnancy] is switched off still give birth."""
+    here.rules["birth"] = Birth(here)
+
+
+def conceive(here: Community, woman: Person, detail: str) -> None:
+    partner = woman.partner
+    father = woman.conceived_with = partner if partner and partner.male else None
+    woman.change_pregnancy("pregnancy")
+    woman.pregnancy_seq = here.trace.record(
+        "pregnancy",
+        woman.id,
+        father.id if father else 0,
+        woman.house,
+        woman.partnership_seq if father else 0,
+        detail,
+    )
 
 
 class Birth:
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
-        self._world = engine.world
-        self._clock = engine.clock
-        self._trace = engine.trace
-        self._draw = engine.streams.uniform("birth")
-        settings = engine.scenario.birth or Settings()
+    def __init__(self, here: Community) -> None:
+        self._here = here
+        self._world = here.world
+        self._clock = here.clock
+        self._trace = here.trace
+        self._draw = here.streams.uniform("birth")
+        settings = here.settings.birth or Settings()
         self._share_male = float(settings.share_male)
         self._totals = _totals(settings)
-        self._may_change = any("birth" in change.set for change in engine.plan.change)
-        self.deliveries = engine.calendar("delivery", "delivery", self._fall_due)
+        self._may_change = any("birth" in change.set for change in here.plan.change)
+        self.deliveries = here.calendar("delivery", "delivery", self._fall_due)
 
     def _fall_due(self, subject: int) -> None:
-        totals, engine = self._totals, self._engine
+        totals, here = self._totals, self._here
         if self._may_change:
             # A table of births allowed for twins as they were at the conception.
-            then = in_force(engine.plan, engine.year(-engine.scenario.gestation_months))
+            then = in_force(here.plan, here.year(-here.settings.gestation_months))
             if then.birth and then.pregnancy and then.pregnancy.kind == "rate":
                 totals = _totals(then.birth)
         self._deliver(self._world.people[subject], totals, NO_LIMIT)

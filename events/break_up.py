@@ -1,13 +1,14 @@
 """Break-up, separation and divorce. A couple has one chance, kept under the partner it goes by."""
 
 from des.kernel.trace import Event
-from des.scenario.timed import BreakUp as BreakUpSettings
+from des.scenario.life_events import UNION_ENDS, LifeEvent
+from des.scenario.life_events import BreakUp as BreakUpSettings
+from des.scenario.life_events import Separation as SeparationSettings
 from des.scenario.timed import OfCouples
-from des.scenario.timed import Separation as SeparationSettings
 from des.world.person import Person, Union, separation_of
 
-from .machinery.engine import Engine
-from .machinery.risk import UNION_BEGINS, UNION_ENDS, Risk
+from .machinery.community import Community
+from .machinery.risk import UNION_BEGINS, Risk
 
 
 def union_kept_under(person: Person, is_his: bool) -> Union | None:
@@ -16,24 +17,24 @@ def union_kept_under(person: Person, is_his: bool) -> Union | None:
     return None
 
 
-def part(engine: Engine, union: Union, event: str, status: str) -> None:
+def part(here: Community, union: Union, event: str, status: str) -> None:
     """End a union. If it was a marriage, both take this marital status."""
-    wife, husband, now = union.wife, union.husband, engine.clock.now
-    engine.world.end_union(union, now, event)
-    seq = engine.trace.record(event, wife.id, husband.id, wife.house, wife.partnership_seq)
+    wife, husband, now = union.wife, union.husband, here.clock.now
+    here.world.end_union(union, now, event)
+    seq = here.trace.record(event, wife.id, husband.id, wife.house, wife.partnership_seq)
     for person in (wife, husband):
         person.change_partnership(event)
         person.partnership_seq = seq
         if union.married is not None:
-            engine.world.set_status(person, status, now)
+            here.world.set_status(person, status, now)
 
 
 class BreakUp(Risk):
     """For a married couple it is a divorce, with no time of separation."""
 
-    def __init__(self, engine: Engine, settings: BreakUpSettings) -> None:
+    def __init__(self, here: Community, event: LifeEvent, settings: BreakUpSettings) -> None:
         self._ends_marriages = settings.among == "all"
-        super().__init__(engine, "break_up", settings, "break_up", UNION_BEGINS + UNION_ENDS)
+        super().__init__(here, event, settings, UNION_BEGINS + UNION_ENDS)
 
     def applies(self, person: Person) -> bool:
         union = union_kept_under(person, self.is_his)
@@ -41,15 +42,15 @@ class BreakUp(Risk):
 
     def happen(self, person: Person) -> None:
         union = person.unions[-1]
-        part(self.engine, union, "break_up", "divorced")
+        part(self.here, union, "break_up", "divorced")
         if union.married is not None:
             union.divorced = union.end
 
 
 class Separation(Risk):
-    def __init__(self, engine: Engine, settings: SeparationSettings) -> None:
+    def __init__(self, here: Community, event: LifeEvent, settings: SeparationSettings) -> None:
         self._counts_from_wedding = settings.duration_from == "wedding"
-        super().__init__(engine, "separation", settings, "break_up", UNION_BEGINS + UNION_ENDS)
+        super().__init__(here, event, settings, UNION_BEGINS + UNION_ENDS)
 
     def applies(self, person: Person) -> bool:
         union = union_kept_under(person, self.is_his)
@@ -63,17 +64,21 @@ class Separation(Risk):
         return super().began(person)
 
     def happen(self, person: Person) -> None:
-        part(self.engine, person.unions[-1], "separation", "separated")
+        part(self.here, person.unions[-1], "separation", "separated")
 
 
 class Divorce(Risk):
     """Someone whose spouse is unknown, or has emigrated, bears the couple's chance alone."""
 
-    def __init__(self, engine: Engine, settings: OfCouples) -> None:
-        super().__init__(engine, "divorce", settings, "break_up", ("separation", "attribute"))
-        engine.trace.subscribe("departure", self._after_departure)
-        engine.trace.subscribe("separation", self._remember)
-        self._separations = engine.clock.store("separation rows")  # by union
+    def __init__(self, here: Community, event: LifeEvent, settings: OfCouples) -> None:
+        super().__init__(here, event, settings, ("separation", "attribute"))
+        if here.number == next(
+            each.number for each in here.all if each.settings.section(event.name)
+        ):
+            # Once for all communities, as the spouse may live in any.
+            here.trace.subscribe("departure", self._after_departure)
+            here.trace.subscribe("separation", self._remember)
+        self._separations = here.clock.store("separation rows")  # by union
 
     def applies(self, person: Person) -> bool:
         marriage = separation_of(person)
@@ -106,4 +111,7 @@ class Divorce(Risk):
         emigrant = self.people[departure.person]
         marriage = separation_of(emigrant)
         if marriage is not None:
-            self.review(marriage.other(emigrant))
+            spouse = marriage.other(emigrant)
+            rule: Risk | None = self.here.all[spouse.community].rules.get(self.name)
+            if rule is not None:
+                rule.review(spouse)

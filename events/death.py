@@ -1,19 +1,21 @@
 """Death, and the widowing of whoever is left."""
 
+from des.scenario.life_events import LifeEvent
 from des.scenario.timed import Death as Settings
 from des.scenario.yearly import ByYear
 from des.world.person import Person, separation_of
 
-from .machinery.engine import Engine
+from .machinery.community import Community
 from .machinery.risk import Risk
+from .machinery.targets import Targets
 
 
-def die(engine: Engine, person: Person, cause: int = 0, detail: str = "") -> int:
+def die(here: Community, person: Person, cause: int = 0, detail: str = "") -> int:
     """End a life, whatever the reason, and return the `seq` of the death."""
-    world, trace, now = engine.world, engine.trace, engine.clock.now
+    world, trace, now = here.world, here.trace, here.clock.now
     partner, house = person.partner, person.house
     world.bury(person, now)
-    engine.forget(person)
+    here.forget(person)
     death = trace.record("death", person.id, 0, house, cause, detail)
     if partner is not None:
         partner.change_partnership("widowed")
@@ -31,13 +33,14 @@ def die(engine: Engine, person: Person, cause: int = 0, detail: str = "") -> int
 
 
 class Mortality(Risk):
-    def __init__(self, engine: Engine, settings: Settings) -> None:
-        super().__init__(engine, "death", settings, "death")
-        self._newborn_draw = engine.streams.uniform("newborn death")
-        self._newborn_deaths = engine.calendar("newborn death", "newborn", self.force)
+    def __init__(self, here: Community, event: LifeEvent, settings: Settings) -> None:
+        super().__init__(here, event, settings)
+        self._newborn_draw = here.streams.uniform("newborn death")
+        self._newborn_deaths = here.calendar("newborn death", "newborn", self.force)
 
-    def aim(self, targets: tuple[ByYear, ...], phase: str) -> None:
-        super().aim(targets, "newborn")  # after the births, so that babies are among those at risk
+    def aim(self, targets: tuple[ByYear, ...]) -> None:
+        # After the births, so that babies are among those at risk.
+        Targets(self.here, self.name, targets, "newborn", self, self.name)
 
     def welcome(self, person: Person) -> None:
         # Births come after a step's deaths. Without a turn of their own, babies would skip the
@@ -49,4 +52,4 @@ class Mortality(Risk):
             self.slot.arm(person.id)
 
     def happen(self, person: Person) -> None:
-        die(self.engine, person)
+        die(self.here, person)

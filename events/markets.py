@@ -14,9 +14,9 @@ from des.rates.waits import hazard_of
 from des.scenario.sections import KIN_TIES, Pair
 from des.world.kinship import Bar, is_affine
 from des.world.person import Person, separation_of
-from des.world.seekers import ID_BITS, ID_MASK, SAME_SEX, Seekers, counterpart
+from des.world.seekers import Pool
 
-from .machinery.engine import Engine
+from .machinery.community import Community
 
 _ANY_GAP: Final = 1_000_000
 
@@ -24,10 +24,8 @@ _ANY_GAP: Final = 1_000_000
 class Market(ABC):
     """A couple's miss is the months by which their gap in age differs from the preferred one."""
 
-    def __init__(self, engine: Engine, settings: Pair) -> None:
-        self.people = engine.world.people
-        self.pools = engine.world.seekers
-        self.draw = engine.streams.uniform("pair")
+    def __init__(self, here: Community, settings: Pair) -> None:
+        self.draw = here.streams.uniform("pair")
         self.chances = vec[float](by_month(settings.gap_years, settings.chance))
         self._bar = Bar(KIN_TIES[tie] for tie in settings.barred if tie in KIN_TIES)
         self._affines = [tie for tie in settings.barred if tie not in KIN_TIES]
@@ -37,25 +35,24 @@ class Market(ABC):
         self.widest_miss = _ANY_GAP if self.chances[-1] else max(accepted, default=-1)
 
     @abstractmethod
-    def choose(self, seeker: Person) -> Person | None: ...
+    def choose(self, seeker: Person, pool: Pool) -> Person | None: ...
 
     def ideal_birth(self, seeker: Person) -> int:
-        if seeker.pool & SAME_SEX:
+        if seeker.seeks_same_sex:
             return seeker.born
         return seeker.born + (self._preferred_months if seeker.male else -self._preferred_months)
 
     def chance(self, miss: int) -> float:
         return self.chances[miss] if miss < len(self.chances) else self.chances[-1]
 
-    def within_reach(self, pool: Seekers, ideal: int) -> tuple[int, int]:
+    def within_reach(self, pool: Pool, ideal: int) -> tuple[int, int]:
         """The first place in the pool whose miss is not too wide, and the number of them."""
         if self.widest_miss == _ANY_GAP:
             return 0, pool.count
         first = pool.first_born_from(ideal - self.widest_miss)
         return first, max(pool.first_born_from(ideal + self.widest_miss + 1) - first, 0)
 
-    def allowed(self, seeker: Person, key: int) -> Person | None:
-        candidate = self.people[key & ID_MASK]
+    def allowed(self, seeker: Person, candidate: Person) -> Person | None:
         if candidate is seeker or self._bar.forbids(seeker, candidate):
             return None
         marriage = separation_of(seeker)
@@ -70,15 +67,15 @@ class Market(ABC):
 class Search(Market):
     """Meets candidates in random order, and takes the first to accept."""
 
-    def __init__(self, engine: Engine, settings: Pair) -> None:
-        super().__init__(engine, settings)
+    def __init__(self, here: Community, settings: Pair) -> None:
+        super().__init__(here, settings)
         self._best = max(self.chances)
         self._best_hazard = hazard_of(self._best)
 
-    def choose(self, seeker: Person) -> Person | None:
+    def choose(self, seeker: Person, pool: Pool) -> Person | None:
         """Acceptance is split in two: the table's best chance, which is the same for all and so
         lets a run of refusals be skipped in one draw, and then the candidate's share of that."""
-        pool, ideal = self.pools[counterpart(seeker.pool)], self.ideal_birth(seeker)
+        ideal = self.ideal_birth(seeker)
         first, count = self.within_reach(pool, ideal)
         draw = self.draw
         unmet = float(count)
@@ -90,9 +87,8 @@ class Search(Market):
             place = int(draw() * count)
             while place in refused:
                 place = int(draw() * count)
-            key = pool.at(first + place)
-            if draw() * self._best < self.chance(abs((key >> ID_BITS) - ideal)):
-                candidate = self.allowed(seeker, key)
+            if draw() * self._best < self.chance(abs(pool.born_at(first + place) - ideal)):
+                candidate = self.allowed(seeker, pool.person_at(first + place))
                 if candidate is not None:
                     return candidate
             refused.add(place)
@@ -106,32 +102,34 @@ class Stochastic(Market):
     is read for most couples. A sample of one is a uniform choice.
     """
 
-    def __init__(self, engine: Engine, settings: Pair, sample_size: int) -> None:
-        super().__init__(engine, settings)
+    def __init__(self, here: Community, settings: Pair, sample_size: int) -> None:
+        super().__init__(here, settings)
         self._sample_size = sample_size
         self._spread_months = 12.0 * settings.gap_spread_years
 
-    def choose(self, seeker: Person) -> Person | None:
-        pool, ideal = self.pools[counterpart(seeker.pool)], self.ideal_birth(seeker)
+    def choose(self, seeker: Person, pool: Pool) -> Person | None:
+        ideal = self.ideal_birth(seeker)
         first, count = self.within_reach(pool, ideal)
+        is_among = pool.same_sex and pool.community == seeker.community
+        own_place = pool.place_of(seeker) if is_among else -1
         swapped: dict[int, int] = {}  # a shuffle of the places, made only as far as it is read
         sample, scores, met = vec[i64](), vec[float](), 0
         while True:
             while met < count and len(sample) < self._sample_size:
                 pick = met + int(self.draw() * (count - met))
-                key = pool.at(first + swapped.get(pick, pick))
+                place = first + swapped.get(pick, pick)
                 swapped[pick] = swapped.get(met, met)
                 met += 1
-                miss = abs((key >> ID_BITS) - ideal)
-                if self.chance(miss) and key & ID_MASK != seeker.id:
-                    sample = append(sample, key)
+                miss = abs(pool.born_at(place) - ideal)
+                if self.chance(miss) and place != own_place:
+                    sample = append(sample, place)
                     scores = append(
                         scores, self.chance(miss) * math.exp(-miss / self._spread_months)
                     )
             if not len(sample):
                 return None
             chosen = weighted(list(accumulate(scores)), self.draw) if len(sample) > 1 else 0
-            candidate = self.allowed(seeker, sample[chosen])
+            candidate = self.allowed(seeker, pool.person_at(sample[chosen]))
             if candidate is not None:
                 return candidate
             sample, _ = pop(sample, chosen)
@@ -141,12 +139,12 @@ class Stochastic(Market):
 class Closest(Market):
     """Takes an acceptable candidate with the smallest miss, at random among equals."""
 
-    def choose(self, seeker: Person) -> Person | None:
-        pool, ideal = self.pools[counterpart(seeker.pool)], self.ideal_birth(seeker)
+    def choose(self, seeker: Person, pool: Pool) -> Person | None:
+        ideal = self.ideal_birth(seeker)
         below = above = pool.first_born_from(ideal)  # the places between these have been tried
         while below > 0 or above < pool.count:
-            older = ideal - (pool.at(below - 1) >> ID_BITS) if below > 0 else _ANY_GAP
-            younger = (pool.at(above) >> ID_BITS) - ideal if above < pool.count else _ANY_GAP
+            older = ideal - pool.born_at(below - 1) if below > 0 else _ANY_GAP
+            younger = pool.born_at(above) - ideal if above < pool.count else _ANY_GAP
             miss = min(older, younger)
             if miss > self.widest_miss:
                 break
@@ -155,19 +153,19 @@ class Closest(Market):
             start = int(self.draw() * equals)
             for step in range(equals):
                 place = low + (start + step) % equals
-                key = pool.at(place if place < below else place - below + above)
-                candidate = self.allowed(seeker, key)
+                met = pool.person_at(place if place < below else place - below + above)
+                candidate = self.allowed(seeker, met)
                 if candidate is not None:
                     return candidate
             below, above = low, high
         return None
 
 
-def market_for(engine: Engine, settings: Pair) -> Market:
+def market_for(here: Community, settings: Pair) -> Market:
     if settings.market == "search":
-        return Search(engine, settings)
+        return Search(here, settings)
     if settings.market == "optimal":
-        return Closest(engine, settings)
+        return Closest(here, settings)
     return Stochastic(
-        engine, settings, settings.sample_size if settings.market == "stochastic" else 1
+        here, settings, settings.sample_size if settings.market == "stochastic" else 1
     )

@@ -1,16 +1,17 @@
 """Marriage of a couple who live together, unless one is still married to someone else."""
 
+from des.scenario.life_events import UNION_ENDS, LifeEvent
 from des.scenario.timed import OfCouples
 from des.world.person import Person
 
 from .break_up import union_kept_under
-from .machinery.engine import Engine
-from .machinery.risk import UNION_BEGINS, UNION_ENDS, Risk
+from .machinery.community import Community
+from .machinery.risk import UNION_BEGINS, Risk
 
 
 class Marriage(Risk):
-    def __init__(self, engine: Engine, settings: OfCouples) -> None:
-        super().__init__(engine, "marry", settings, "break_up", UNION_BEGINS + UNION_ENDS)
+    def __init__(self, here: Community, event: LifeEvent, settings: OfCouples) -> None:
+        super().__init__(here, event, settings, UNION_BEGINS + UNION_ENDS)
 
     def applies(self, person: Person) -> bool:
         union = union_kept_under(person, self.is_his)

@@ -3,30 +3,42 @@
 Otherwise a run would open with nine months of no births, and its first year would fall far short.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from des.rates.waits import uniform_months
 from des.scenario.timed import Pregnancy as Settings
 from des.scenario.yearly import of_year
 from des.world.person import Person
 
+from .birth import Birth, conceive
 from .machinery.birth_rates import ByBirthRates
-from .machinery.engine import Engine
+from .machinery.community import Community
 
 
 class MidCourse:
-    """`conceive` is given a woman and the month in which she is due."""
-
-    def __init__(
-        self, engine: Engine, settings: Settings, conceive: Callable[[Person, int], None]
-    ) -> None:
-        self._engine = engine
-        self._clock = engine.clock
+    def __init__(self, here: Community, settings: Settings) -> None:
+        self._here = here
+        self._clock = here.clock
         self._settings = settings
         self._gestation = settings.gestation_months
         self._rest_months = settings.rest_months
-        self._draw = engine.streams.uniform("rest after delivery")
-        self._conceive = conceive
+        self._draw = here.streams.uniform("rest after delivery")
+        self._births: Birth = here.rules["birth"]
+        self._is_rate = settings.kind == "rate"
+        listed = here.plan.founders.population
+        self.waits_for_all_founders = (
+            self._is_rate
+            and here.clock.step_months == 1
+            and here.clock.now == 0
+            and listed is not None
+            and any(one.mother and one.born > -12 for one in listed.people)
+        )
+
+    def is_for(self, newcomer: Person) -> bool:
+        """Whether `start` is. Founders whose file links babies to mothers get `start_listed`."""
+        if not self._is_rate or newcomer.born_here:
+            return False
+        return not self.waits_for_all_founders or self._here.is_immigrant(newcomer)
 
     def start(self, woman: Person, rates: ByBirthRates) -> None:
         now = self._clock.now
@@ -37,10 +49,10 @@ class MidCourse:
             return
         least, most = self._rest_months
         youngest = self._rest_after_youngest(woman)
-        left, deliveries = self._draw(), rates.deliveries(woman, now)
+        left, deliveries, scale = self._draw(), rates.deliveries(woman, now), rates.scale(woman)
         first_due = max(youngest + self._gestation + least, now - most + 1)
         for due in range(now + self._gestation - 1, first_due - 1, -1):
-            left -= deliveries.at(due - woman.born)
+            left -= scale * deliveries.at(due - woman.born)
             if left < 0:
                 if due < now:
                     woman.resting_until = due + uniform_months(self._rest_months, self._draw)
@@ -61,12 +73,12 @@ class MidCourse:
             deliveries = rates.deliveries(group[0], now)
             left = {woman: self._draw() for woman in group}
             for due in range(now, now + self._gestation):
+                own = {w: rates.scale(w) * deliveries.at(due - w.born) for w in group}
                 able = [w for w in group if w.resting_until <= due - self._gestation]
-                wanted = sum(deliveries.at(due - woman.born) for woman in group)
-                possible = sum(deliveries.at(due - woman.born) for woman in able)
+                wanted, possible = sum(own.values()), sum(own[woman] for woman in able)
                 for woman in able if possible else []:
                     if left[woman] >= 0:
-                        left[woman] -= deliveries.at(due - woman.born) * wanted / possible
+                        left[woman] -= own[woman] * wanted / possible
                         if left[woman] < 0:
                             self._expect(woman, due)
 
@@ -79,5 +91,6 @@ class MidCourse:
         return youngest
 
     def _expect(self, woman: Person, due: int) -> None:
-        if of_year(self._settings.targets, self._engine.year(due - self._clock.now)) is None:
-            self._conceive(woman, due)
+        if of_year(self._settings.targets, self._here.year(due - self._clock.now)) is None:
+            conceive(self._here, woman, "before the start")
+            self._births.deliveries.book(woman.id, due)

@@ -1,9 +1,9 @@
 """Migration, by whole households: copies of donors arrive, and households leave for good."""
 
 from des.files.people import Couple, Individual
-from des.kernel.clock import Routine
 from des.rates.table import to_months
 from des.scenario import yearly
+from des.scenario.life_events import LifeEvent
 from des.scenario.sections import Houses
 from des.scenario.sections import Immigration as Settings
 from des.scenario.timed import Timed
@@ -11,28 +11,33 @@ from des.world.person import Person
 
 from .housing.families import Families
 from .housing.homes import principal_owner
-from .machinery.engine import Engine
+from .machinery.community import Community
 from .machinery.risk import Risk
 from .machinery.targets import due_by
 from .newcomers import admit, head_first, households
 
 
+def install(here: Community) -> None:
+    if here.settings.immigration:
+        Immigration(here, here.settings.immigration)
+
+
 class Immigration:
-    def __init__(self, engine: Engine, settings: Settings) -> None:
-        self._engine = engine
+    def __init__(self, here: Community, settings: Settings) -> None:
+        self._here = here
         self._settings = settings
-        self._draw = engine.streams.uniform("immigration")
+        self._draw = here.streams.uniform("immigration")
         self._households = _travelling_together(settings.donors.people)
         self._couples = {c.partner_1: c for c in settings.donors.unions if c.end is None}
         self._total = 0
         self._offset = 0.0
-        Routine(engine.clock, "immigration", "arrival", self._step, lambda: True)
+        here.routine("immigration", "arrival", self._step, lambda: True)
 
     def _step(self) -> None:
-        engine, clock = self._engine, self._engine.clock
+        here, clock = self._here, self._here.clock
         steps, done = 12 // clock.step_months, clock.now % 12 // clock.step_months
         if done == 0:
-            target = yearly.of_year(self._settings.targets, engine.year())
+            target = yearly.of_year(self._settings.targets, here.year())
             wanted = target.bands(False)[1][0] if target else self._settings.households_per_year
             # A fraction is the chance of one more. Rounding down would starve small populations.
             self._total, self._offset = int(wanted + self._draw()), self._draw()
@@ -41,18 +46,18 @@ class Immigration:
             self._arrive(self._households[int(self._draw() * len(self._households))])
 
     def _arrive(self, members: list[Individual]) -> None:
-        engine, ids = self._engine, {one.id for one in members}
+        here, ids = self._here, {one.id for one in members}
         couples: list[Couple] = [
             couple
             for one in members
             if (couple := self._couples.get(one.id)) is not None and couple.partner_2 in ids
         ]
-        seq = engine.trace.record("immigration", 0)
-        made = admit(engine, members, couples, "arrival", seq)
-        engine.world.arrivals += len(members)
-        if engine.lodge is not None:
-            engine.lodge(head_first(members, made), 0, seq)
-        engine.trace.publish()
+        seq = here.trace.record("immigration", 0, 0, 0, 0, here.name)
+        made = admit(here, members, couples, "arrival", seq)
+        here.world.arrivals += len(members)
+        if here.lodge is not None:
+            here.lodge(head_first(members, made), 0, seq, "arrival")
+        here.trace.publish()
 
 
 def _travelling_together(listed: tuple[Individual, ...]) -> list[list[Individual]]:
@@ -66,13 +71,13 @@ def _travelling_together(listed: tuple[Individual, ...]) -> list[list[Individual
     return [*households(listed).values(), *parties.values()]
 
 
-class Emigration(Risk):
-    """A household has one chance, by the age and sex of its head. All who live in it leave."""
+class OfHouseholds(Risk):
+    """A household has one chance, by the age and sex of its head."""
 
-    def __init__(self, engine: Engine, settings: Timed) -> None:
-        adult_age = (engine.scenario.houses or Houses()).adult_age
-        self._families = Families(engine.clock, engine.world.stock, to_months(adult_age))
-        super().__init__(engine, "emigration", settings, "departure")
+    def __init__(self, here: Community, event: LifeEvent, settings: Timed) -> None:
+        adult_age = (here.settings.houses or Houses()).adult_age
+        self._families = Families(here.clock, here.world.stock, to_months(adult_age))
+        super().__init__(here, event, settings)
 
     def is_ready(self, person: Person) -> bool:
         house = self.world.stock.home_of(person)
@@ -83,7 +88,8 @@ class Emigration(Risk):
         is_here = owner is not None and owner.house == house.id
         return person is (owner if is_here else self._families.eldest_adult(house))
 
-    def happen(self, person: Person) -> None:
+    def party(self, person: Person) -> list[Person]:
+        """All who live with them, and any partner who does not."""
         house = self.world.stock.home_of(person)
         party = list(house.residents) if house else [person]
         for member in list(party):
@@ -91,9 +97,14 @@ class Emigration(Risk):
                 party += [member.partner, *self._families.dependants(member.partner)]
         if house is None:
             party += self._families.dependants(person)
-        seq = self.trace.record("emigration", person.id, 0, person.house)
-        for member in dict.fromkeys(party):
+        return list(dict.fromkeys(party))
+
+
+class Emigration(OfHouseholds):
+    def happen(self, person: Person) -> None:
+        party, seq = self.party(person), self.record(person)
+        for member in party:
             home = member.house
             self.world.see_off(member, self.clock.now)
-            self.engine.forget(member)
+            self.here.forget(member)
             self.trace.record("departure", member.id, 0, home, seq)

@@ -4,16 +4,18 @@ from collections.abc import Sequence
 
 from des.files.people import Couple, Individual
 from des.kernel.streams import Draw
+from des.rates.cases import as_text
+from des.vocabulary import BORN_IN, COMMUNITY
 from des.world.kinship import eldest_first
 from des.world.person import Person, Union
 from des.world.restoring import link_parents
 from des.world.states import DEAD, GONE
 
-from .machinery.engine import Engine
+from .machinery.community import Community
 
 
 def admit(
-    engine: Engine,
+    here: Community,
     listed: Sequence[Individual],
     couples: Sequence[Couple],
     event: str,
@@ -23,13 +25,13 @@ def admit(
 
     Founders keep their ids. Arrivals are copies, with new ones and only their links to each other.
     """
-    world, now = engine.world, engine.clock.now
-    draw = engine.streams.uniform(f"birth month of {event}")
+    world, now = here.world, here.clock.now
+    draw = here.streams.uniform(f"birth month of {event}")
     is_renumbered = event == "founder" and any(one.label != str(one.id) for one in listed)
     made: dict[int, Person] = {}
     for one in listed:
         number = one.id if event == "founder" else world.last_person + 1
-        person = Person(number, one.male, now + _birth(engine, one, draw), now)
+        person = Person(number, one.male, now + _birth(here, one, draw), now)
         if one.died is not None:
             person.entered = person.died = one.died
             person.alive, person.partnership, person.pregnancy = False, DEAD, DEAD
@@ -37,14 +39,14 @@ def admit(
             person.entered = person.left = one.left
             person.alive, person.partnership, person.pregnancy = False, GONE, GONE
         made[one.id] = world.add(person)
-        _describe(engine, person, one, is_renumbered)
+        _describe(here, person, one, is_renumbered, event == "founder")
     link_parents((made[o.id], made.get(o.mother or 0), made.get(o.father or 0)) for o in listed)
     for person in made.values():
         if person.alive:
-            person.partnership_seq = engine.trace.record(event, person.id, 0, 0, cause)
+            person.partnership_seq = here.trace.record(event, person.id, 0, 0, cause)
     for couple in couples:
         number = couple.id if event == "founder" else world.last_union + 1
-        _unite(engine, number, couple, made[couple.partner_1], made[couple.partner_2])
+        _unite(here, number, couple, made[couple.partner_1], made[couple.partner_2])
     for couple in couples:
         for partner in (made[couple.partner_1], made[couple.partner_2]):
             partner.unions = tuple(sorted(partner.unions, key=Union.order))
@@ -66,26 +68,34 @@ def head_first(members: Sequence[Individual], made: dict[int, Person]) -> list[P
     return list(dict.fromkeys(heads + eldest_first(made[one.id] for one in members)))
 
 
-def _birth(engine: Engine, one: Individual, draw: Draw) -> int:
-    if engine.clock.step_months == 1:
+def _birth(here: Community, one: Individual, draw: Draw) -> int:
+    if here.clock.step_months == 1:
         return one.born - int(draw() * 12) if one.whole_years else one.born
     # The annual clock knows ages in completed years only.
     is_here = one.died is None and one.left is None
     return one.born + -one.born % 12 if is_here else one.born
 
 
-def _describe(engine: Engine, person: Person, one: Individual, is_renumbered: bool) -> None:
-    given = dict(one.attributes)
+def _describe(
+    here: Community, person: Person, one: Individual, is_renumbered: bool, is_founder: bool
+) -> None:
+    given, names = dict(one.attributes), here.world.communities
+    if names:
+        # A founder is where the file says. An arrival is where they arrive.
+        listed = as_text(given.pop(COMMUNITY, ""))
+        given.pop(BORN_IN, None)
+        if not is_founder or listed in names:
+            here.world.place(person, names.index(listed) if is_founder else here.number)
     if is_renumbered:
         given["id_in_file"] = one.label
     if one.marital_status not in (None, "never_married", "cohabiting"):
         given["marital_status"] = one.marital_status or ""
     for name, value in given.items():
-        engine.world.set_attribute(person, name, value, person.entered)
+        here.world.set_attribute(person, name, value, person.entered)
 
 
-def _unite(engine: Engine, number: int, couple: Couple, wife: Person, husband: Person) -> None:
-    world, now = engine.world, engine.clock.now
+def _unite(here: Community, number: int, couple: Couple, wife: Person, husband: Person) -> None:
+    world, now = here.world, here.clock.now
     start = None if couple.start is None else now + couple.start
     married = now + (couple.married_month or 0) if couple.married else None
     union = Union(number, wife, husband, start, married)
@@ -96,7 +106,7 @@ def _unite(engine: Engine, number: int, couple: Couple, wife: Person, husband: P
     world.add_union(union)
     if couple.end is None:
         detail = "" if couple.married else "cohabitation"
-        seq = engine.trace.record("couple", wife.id, husband.id, 0, wife.partnership_seq, detail)
+        seq = here.trace.record("couple", wife.id, husband.id, 0, wife.partnership_seq, detail)
         for partner in (wife, husband):
             partner.change_partnership("couple")
             partner.partnership_seq = seq

@@ -60,7 +60,9 @@ def _of_births(run: Run, period: Scenario) -> Reason:
 
 
 def why_no_unions(run: Run) -> Reason | None:
-    stages = [p for _, p in periods(run.scenario) if p.want_partner or p.cohabit or p.marry]
+    stages = [
+        p for _, p in periods(run.scenario) if p.want_partner or p.cohabit or p.section("marry")
+    ]
     if run.counters["unions"] or "marry" in run.record.event_counts or not stages:
         return None
     reasons = [_of_unions(run, period) for period in stages]

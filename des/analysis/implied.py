@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from des.rates.life_table import life_expectancy_years, lotka_growth
-from des.scenario.periods import SECTIONS, in_force, turning_years
+from des.scenario.periods import in_force, turning_years
 from des.scenario.schema import Scenario
 
 _SEXES = ((False, "women"), (True, "men"))
@@ -21,7 +21,10 @@ def implications(scenario: Scenario) -> Iterator[tuple[str, str]]:
     else:
         yield "Founders", f"{founders.count:,} people in {founders.population.source}"
     first = in_force(scenario, year)
-    yield "Switched on", ", ".join(name for name in SECTIONS if getattr(first, name)) or "nothing"
+    yield (
+        "Switched on",
+        ", ".join(name for name in first.sections if first.section(name)) or "nothing",
+    )
     turns = {*turning_years(scenario)}
     turns.update(y for _, section in first.timed_sections() for y in section.turning_years())
     later = sorted(turn for turn in turns if year < turn < year + scenario.years)
@@ -35,7 +38,7 @@ def _mortality(scenario: Scenario) -> Iterator[tuple[str, str]]:
     death = scenario.death
     if death is None:
         yield "Life expectancy", "nobody dies, as there is no [death] table"
-    elif death.variables or not death.all_cases or death.targets:
+    elif death.variables or not death.all_cases or death.targets or death.scale_by:
         yield (
             "Life expectancy",
             "only a run can tell, as [death] is more than a table by age and sex",
@@ -63,8 +66,11 @@ def _fertility(scenario: Scenario) -> Iterator[tuple[str, str]]:
             "only a run can tell, as births do not follow a table of rates alone",
         )
         return
-    if pregnancy.variables:
-        named = " and ".join(pregnancy.variables)
+    attribute = (scenario.attributes or {}).get(pregnancy.scale_by or "")
+    has_mean_of_1 = attribute is not None and attribute.distribution is not None
+    scale = [pregnancy.scale_by] if pregnancy.scale_by and not has_mean_of_1 else []
+    if pregnancy.variables or scale:
+        named = " and ".join([*pregnancy.variables, *scale])
         yield "Total fertility", f"only a run can tell, as [pregnancy] goes by {named}"
         return
     table = pregnancy.table(False, scenario.first_year)
@@ -75,7 +81,7 @@ def _fertility(scenario: Scenario) -> Iterator[tuple[str, str]]:
     whose = "" if pregnancy.among == "all" else ", for a woman who always has a partner"
     yield "Total fertility", f"{sum(births):.3f}{whose}"
     living = scenario.survivors(False) if scenario.death else [1.0] * _FERTILE_MONTHS
-    if living is None or (scenario.death and scenario.death.targets):
+    if living is None or (scenario.death and (scenario.death.targets or scenario.death.scale_by)):
         return
     # A mother must outlive the deaths of the month in which she gives birth.
     mothers = zip_longest(births, living[1:], fillvalue=0.0)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from des.errors import InputError, suggest
 from des.results.run import Run
-from des.vocabulary import EVENTS
+from des.scenario.trace_events import EVENTS
 
 Row = dict[str, Any]
 
@@ -71,7 +71,9 @@ def select_events(
     last_year: int | None = None,
 ) -> pa.Table:
     """The events that meet every condition given. Both years are included."""
-    known = list(dict.fromkeys([*EVENTS, *run.record.event_counts]))
+    known = list(
+        dict.fromkeys([*EVENTS, *(run.scenario.own_events or ()), *run.record.event_counts])
+    )
     for kind in kinds:
         if kind not in known:
             raise InputError(f"--event: no event is called '{kind}'. {suggest(kind, known)}")

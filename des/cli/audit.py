@@ -25,6 +25,7 @@ def audit(
     form: Annotated[
         str, typer.Option("--format", metavar="text|csv", help="CSV has every row.")
     ] = "text",
+    community: common.Community = None,
 ) -> None:
     """Set a run's realised rates beside its inputs. Flags what chance cannot explain."""
     if form not in ("text", "csv"):
@@ -33,7 +34,7 @@ def audit(
     from des.analysis.audit import verdicts as analysis
     from des.results.spreadsheet import write_rows
 
-    frame = analysis.audit(common.open_run(folder))
+    frame = analysis.audit(common.open_run(folder), community)
     if form == "csv":
         cells = frame.astype(object).where(frame.notna(), None)
         write_rows(sys.stdout, list(frame.columns), cells.itertuples(index=False, name=None))
@@ -56,7 +57,11 @@ def _number(number: float, form: str) -> str:
 
 def _numbers(row: Any) -> str:
     label = {"all": "all", "age": f"aged {row.group}", "year": f"year {row.group}"}
-    label |= {"case": row.group, "target": f"target for {row.group}"}
+    label |= {
+        "case": row.group,
+        "community": f"in {row.group}",
+        "target": f"target for {row.group}",
+    }
     rates = (row.observed_rate, row.expected_rate, row.standard_error)
     is_said = row.verdict != "ok" and (row.verdict != "shortage" or row.by == "all")
     return _line(
@@ -71,8 +76,10 @@ def _numbers(row: Any) -> str:
 
 
 def _section(name: str, rows: pd.DataFrame, is_flagged: pd.Series[bool]) -> Iterator[str]:
-    """Totals and ages. Years, cases and targets are shown only where they are flagged."""
-    is_usual = (rows.by == "all") | ((rows.by == "age") & (not name.startswith("pair")))
+    """Totals, communities and ages. Other rows are shown only where they are flagged."""
+    is_usual = rows.by.isin(["all", "community"]) | (
+        (rows.by == "age") & (not name.startswith("pair"))
+    )
     shown = rows[(is_usual | is_flagged) & (rows.verdict != "not audited")]
     yield _line(name, *_HEADINGS[1:]) if len(shown) else name
     yield from map(_numbers, shown.itertuples())

@@ -29,6 +29,9 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change one setting. Can be repeated."),
 ]
+Community = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Only this one of the run's communities.")
+]
 Plugins = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE", help="A Python file that registers your own rules."),
@@ -88,13 +91,13 @@ def read_scenario(
 ) -> Scenario:
     """`flags` are settings that have options of their own; those not given are None."""
     from des.scenario.loading import load, parse_override
-    from des.simulation import check_rule_names
+    from des.simulation import REGISTERED
 
     overrides = dict(parse_override(setting) for setting in settings or ())
     for key, value in (flags or {}).items():
         if value is not None and overrides.setdefault(key, value) != value:
             raise InputError(f"{key} is given twice, as {value} and as {overrides[key]}.")
-    return load(source, overrides, check_rule_names, "command line")
+    return load(source, overrides, REGISTERED, "command line")
 
 
 def show(lines: Iterable[str]) -> None:

@@ -66,7 +66,12 @@ def run(
     from des.simulation import Simulation, unused_rules
 
     for kind, name in unused_rules(model):
-        key = {"process": "processes", "chance": "a section's rule"}.get(kind, f"houses.{kind}")
+        keys = {
+            "process": "processes",
+            "chance": "a section's rule",
+            "event": "a section of its own",
+        }
+        key = keys.get(kind, f"houses.{kind}")
         warnings.warn(f"your rule '{name}' is unused: name it in {key}.", InputWarning, 1)
     if replicates is not None:
         from des.cli.replicates import run_replicates

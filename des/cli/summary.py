@@ -16,7 +16,7 @@ from des.analysis.founders_effect import FoundersEffect, founders_effect
 from des.analysis.households.census import census_of_run
 from des.analysis.households.classes import CLASSES
 from des.analysis.households.timeline import Households
-from des.analysis.stories.sentences import count, date
+from des.analysis.stories.sentences import count, date, is_built_in
 from des.cli.common import program, quoted
 from des.results.run import Run
 from des.scenario.periods import last_change
@@ -26,14 +26,7 @@ _BLOCKS = "▁▂▃▄▅▆▇█"
 _ASCII_BLOCKS = "_.-~=+*#"
 _WIDTH = 50
 _TEXT_WIDTH = 68  # beside the headings
-_IF_ANY = {
-    "": {
-        "marry": ("marriage after cohabiting", "marriages after cohabiting"),
-        "separation": ("separation", ""),
-        "divorce": ("divorce", ""),
-    },
-    "Migration": {"arrival": ("arrival", ""), "departure": ("departure", "")},
-}
+_MIGRATION = {"arrival": ("arrival", ""), "departure": ("departure", "")}
 
 
 def summary(run: Run, folder: Path | None) -> Iterator[str]:
@@ -50,7 +43,7 @@ def summary(run: Run, folder: Path | None) -> Iterator[str]:
     for heading, lines in (
         ("Population", _population(run, events.get("founder", 0))),
         *_counters(run),
-        *_life_course(events),
+        *_life_course(scenario, events),
         ("Houses", _houses(run, events)),
         *_contagion(run),
         *_measures(run),
@@ -98,11 +91,15 @@ def _counters(run: Run) -> Iterator[tuple[str, list[str]]]:
     yield "Unions", [*lines, *_because(why_no_unions(run))]
 
 
-def _life_course(events: dict[str, int]) -> Iterator[tuple[str, list[str]]]:
-    for heading, nouns in _IF_ANY.items():
-        found = [count(events[event], *noun) for event, noun in nouns.items() if event in events]
-        if found:
-            yield heading, [", ".join(found)]
+def _life_course(scenario: Scenario, events: dict[str, int]) -> Iterator[tuple[str, list[str]]]:
+    headings: dict[str, list[str]] = {"": [], "Migration": [], "Your events": []}
+    for name, nouns in _MIGRATION.items():
+        headings["Migration"] += [count(events[name], *nouns)] if name in events else []
+    for name, event in reversed(scenario.life_events.items()):
+        if event.counted_as and name in events and is_built_in(scenario, name):
+            heading = {"departure": "Migration", "own": "Your events"}.get(event.phase, "")
+            headings[heading].append(count(events[name], *event.counted_as))
+    return ((heading, [", ".join(found)]) for heading, found in headings.items() if found)
 
 
 def _houses(run: Run, events: dict[str, int]) -> Iterator[str]:

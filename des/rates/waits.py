@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import Final
@@ -22,6 +23,11 @@ _MOST_HISTORIES: Final = 10_000
 
 def hazard_of(chance: float) -> float:
     return math.inf if chance >= 1 else -math.log1p(-chance)
+
+
+def scaled(chance: float, scale: float) -> float:
+    """The chance under `scale` times the hazard."""
+    return 1.0 - math.pow(1.0 - chance, scale)
 
 
 def uniform_months(months: tuple[int, int], draw: Draw) -> int:
@@ -60,12 +66,14 @@ class ByAge:
 
 
 class Wait(ABC):
+    """`scale` multiplies one person's hazard. What is certain stays so, unless it is 0."""
+
     @abstractmethod
-    def age_at_event(self, age: int, draw: Draw) -> int | None:
+    def age_at_event(self, age: int, draw: Draw, scale: float = 1.0) -> int | None:
         """Draw the age at the event, for someone at risk from `age`. None means never."""
 
     @abstractmethod
-    def chance(self, age: int, months: int) -> float:
+    def chance(self, age: int, months: int, scale: float = 1.0) -> float:
         """The chance of the event within `months` months, from `age`."""
 
 
@@ -80,9 +88,29 @@ class Hazard(Wait):
         self._cumulative = vec[float](accumulate(capped[:-1], initial=0.0))
         self._open_from = len(capped) - 1
         self._open_hazard = capped[-1]
+        self._certain_from = certain_from
+        self._certain_ages = [age for age, hazard in enumerate(capped) if hazard == _CERTAIN]
 
-    def age_at_event(self, age: int, draw: Draw) -> int | None:
+    def age_at_event(self, age: int, draw: Draw, scale: float = 1.0) -> int | None:
         to_bear = -math.log(1.0 - draw())
+        if scale == 1.0:
+            return self._age_at(age, to_bear)
+        found, limit = (
+            self._age_at(age, to_bear / scale) if scale else None,
+            self._limit(age, scale),
+        )
+        return limit if found is None or (limit is not None and limit < found) else found
+
+    def _limit(self, age: int, scale: float) -> int | None:
+        """The first age from this one at which the event is certain."""
+        if not scale:
+            return None if self._certain_from is None else max(age, self._certain_from)
+        if age > self._open_from:
+            return age if self._open_hazard == _CERTAIN else None
+        place = bisect_left(self._certain_ages, age)
+        return self._certain_ages[place] if place < len(self._certain_ages) else None
+
+    def _age_at(self, age: int, to_bear: float) -> int | None:
         if age < self._open_from:
             cumulative = self._cumulative
             to_bear += cumulative[age]
@@ -94,8 +122,13 @@ class Hazard(Wait):
             return None
         return age + int(to_bear / self._open_hazard)
 
-    def chance(self, age: int, months: int) -> float:
-        return -math.expm1(self._borne_by(age) - self._borne_by(age + months))
+    def chance(self, age: int, months: int, scale: float = 1.0) -> float:
+        borne = self._borne_by(age + months) - self._borne_by(age)
+        if scale != 1.0 and borne > _CERTAIN - 1:
+            limit = self._limit(age, scale)
+            if limit is not None and limit < age + months:
+                return 1.0
+        return -math.expm1(-borne * scale)
 
     def _borne_by(self, age: int) -> float:
         if age <= self._open_from:
@@ -122,12 +155,16 @@ class Attempts(Wait):
         # The monthly chance with the same mean wait, for a clock that cannot see single attempts.
         self._averaged = Hazard([hazard_of(p / self._mean_gap) for p in chances], certain_from)
 
-    def age_at_event(self, age: int, draw: Draw) -> int | None:
-        return self.age_at_event_from(age, age + self._shortest + int(draw() * self._spread), draw)
+    def age_at_event(self, age: int, draw: Draw, scale: float = 1.0) -> int | None:
+        return self.age_at_event_from(
+            age, age + self._shortest + int(draw() * self._spread), draw, scale
+        )
 
-    def age_at_event_from(self, age: int, first_attempt: int, draw: Draw) -> int | None:
+    def age_at_event_from(
+        self, age: int, first_attempt: int, draw: Draw, scale: float
+    ) -> int | None:
         """As `age_at_event`, where the age at the first attempt is known."""
-        success, limit = self._age_at_success(first_attempt, draw), self._certain_from
+        success, limit = self._age_at_success(first_attempt, draw, scale), self._certain_from
         if limit is not None and (success is None or success > limit):
             return max(age, limit)
         return success
@@ -137,32 +174,41 @@ class Attempts(Wait):
         limit = self._certain_from
         return attempt if limit is None or attempt < limit else max(age, limit)
 
-    def succeeds(self, age: int, draw: Draw) -> bool:
+    def succeeds(self, age: int, draw: Draw, scale: float) -> bool:
         is_certain = self._certain_from is not None and age >= self._certain_from
-        return is_certain or draw() < self._chances[min(age, self._open_from)]
+        return is_certain or self._is_success(min(age, self._open_from), draw(), scale)
 
-    def next_attempt(self, began: int, was_attempt: bool, age: int, draw: Draw) -> int | None:
+    def _is_success(self, age: int, drawn: float, scale: float) -> bool:
+        chance = self._chances[age]
+        if scale == 1.0:
+            return drawn < chance
+        # The first test settles most attempts, without the cost of a power.
+        return drawn < chance * max(scale, 1.0) and drawn < scaled(chance, scale)
+
+    def next_attempt(
+        self, began: int, was_attempt: bool, age: int, draw: Draw, scale: float
+    ) -> int | None:
         """Draw the age at the first attempt from `age` on, for someone who has had no success since
         `began`. Histories are drawn until one has none, so None means that next to none does."""
         shortest, spread = self._shortest, self._spread
         for _ in range(_MOST_HISTORIES):
             at = began if was_attempt else began + shortest + int(draw() * spread)
-            while at < age and draw() >= self._chances[min(at, self._open_from)]:
+            while at < age and not self._is_success(min(at, self._open_from), draw(), scale):
                 at += shortest + int(draw() * spread)
             if at >= age:
                 return at
         return None
 
-    def _age_at_success(self, age: int, draw: Draw) -> int | None:
+    def _age_at_success(self, age: int, draw: Draw, scale: float) -> int | None:
         shortest, spread = self._shortest, self._spread
         while age < self._open_from:
-            if draw() < self._chances[age]:
+            if self._is_success(age, draw(), scale):
                 return age
             age += shortest + int(draw() * spread)
         to_bear = -math.log(1.0 - draw())
-        if to_bear >= self._open_hazard * _FOREVER_MONTHS:
+        if not scale or to_bear >= self._open_hazard * scale * _FOREVER_MONTHS:
             return None
-        failures = int(to_bear / self._open_hazard)
+        failures = int(to_bear / (self._open_hazard * scale))
         if failures > _MANY_ATTEMPTS:
             normal = math.sqrt(-2 * math.log(1.0 - draw())) * math.cos(math.tau * draw())
             deviation = math.sqrt(failures * (spread * spread - 1) / 12)
@@ -171,5 +217,15 @@ class Attempts(Wait):
             age += shortest + int(draw() * spread)
         return age
 
-    def chance(self, age: int, months: int) -> float:
-        return self._averaged.chance(age, months)
+    def chance(self, age: int, months: int, scale: float = 1.0) -> float:
+        if scale == 1.0:
+            return self._averaged.chance(age, months)
+        if self._certain_from is not None and age + months > self._certain_from:
+            return 1.0
+        spared, usual, own = 1.0, 0.0, 0.0
+        for each in range(age, age + months):
+            if self._chances[min(each, self._open_from)] != usual:
+                usual = self._chances[min(each, self._open_from)]
+                own = scaled(usual, scale) / self._mean_gap
+            spared *= 1 - own
+        return 1 - spared

@@ -9,20 +9,12 @@ from des.analysis.audit.verdicts import FLAGS, audit_of
 from des.report import style
 from des.report.parts import Chart, Choice, Part, Table, Text
 from des.report.subject import Subject
+from des.scenario.life_events import LIFE_EVENTS
 
 _NAMES = {
-    "death": "Deaths",
-    "pregnancy": "Fertility",
-    "want_partner": "Seeking a partner",
-    "cohabit": "Seeking to cohabit",
+    **{name: event.title for name, event in LIFE_EVENTS.items()},
     "pair (marriage)": "Marriages formed",
     "pair (cohabitation)": "Cohabitations formed",
-    "marry": "Marriages after cohabiting",
-    "break_up": "Break-ups",
-    "separation": "Separations",
-    "divorce": "Divorces",
-    "leave_home": "Leaving home",
-    "emigration": "Emigration",
     "immigration": "Households arriving",
 }
 _SEXES = {"F": ("Women", style.ROSE), "M": ("Men", style.INDIGO)}
@@ -61,7 +53,7 @@ def section(subject: Subject) -> Iterator[Part]:
 
 
 def _name(section: str) -> str:
-    return _NAMES.get(section, section)
+    return _NAMES.get(section, section.replace("_", " ").capitalize())
 
 
 def _rows(found: pd.DataFrame) -> list[list[str]]:

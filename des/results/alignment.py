@@ -7,8 +7,14 @@ Rows = Sequence[Mapping[str, Any]]
 _COLUMNS = {None: "value", "F": "women", "M": "men"}
 
 
+def _section(row: Mapping[str, Any]) -> str:
+    return (
+        f"communities.{row['community']}.{row['section']}" if "community" in row else row["section"]
+    )
+
+
 def misses(rows: Rows) -> Iterator[str]:
-    for section in dict.fromkeys(row["section"] for row in rows):
+    for section in dict.fromkeys(_section(row) for row in rows):
         for sign, way, reason in (
             (1, "fell short by", "too few were eligible"),
             (-1, "were passed by", "other rules caused more"),
@@ -16,7 +22,7 @@ def misses(rows: Rows) -> Iterator[str]:
             gaps = [
                 (row["year"], gap)
                 for row in rows
-                if row["section"] == section
+                if _section(row) == section
                 and (gap := sign * (row["target"] - row["achieved"])) > 0
             ]
             if gaps:
@@ -30,10 +36,14 @@ def implied_multipliers(rows: Rows) -> dict[str, list[dict[str, Any]]]:
     """As a scenario's `multipliers`. Where nobody was at risk the factor is 1."""
     sections: dict[str, dict[int, dict[str, Any]]] = {}
     for row in rows:
-        years = sections.setdefault(row["section"], {})
+        years = sections.setdefault(_section(row), {})
         entry = years.setdefault(row["year"], {"year": row["year"], "ages": []})
         if row["sex"] != "M":
             entry["ages"].append(row["age"])
         factor = 1 if row["multiplier"] is None else row["multiplier"]
         entry.setdefault(_COLUMNS[row["sex"]], []).append(factor)
-    return {name: list(years.values()) for name, years in sections.items() if name != "pair"}
+    return {
+        name: list(years.values())
+        for name, years in sections.items()
+        if name.split(".")[-1] != "pair"
+    }

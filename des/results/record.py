@@ -13,7 +13,7 @@ from des.scenario.loading import from_record
 from des.scenario.schema import Scenario
 from des.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "run.json"
 
 _is = attrs.validators.instance_of

@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from des.errors import InputError
-from des.vocabulary import ALTERED_WISHES, MISSING
+from des.person_fields import IN_TABLE
+from des.vocabulary import ALTERED_WISHES, COMMUNITY, MISSING
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -26,10 +27,8 @@ SCHEMAS = {
     "events": _schema(
         "seq month event person other house cause detail from_house", event=_WORD, detail=_WORD
     ),
-    "people": _schema(
-        "id sex born died mother father entered left marital_status children_wanted",
-        sex=_TEXT,
-        marital_status=_TEXT,
+    "people": pa.schema(
+        [(f.column or f.name, _TEXT if f.kind == "word" or f.words else _INT) for f in IN_TABLE]
     ),
     "unions": _schema(
         "id partner_1 partner_2 start end end_reason married divorced", end_reason=_TEXT
@@ -56,9 +55,13 @@ STATE = _schema("store key value", store=_WORD, key=pa.int64(), value=pa.int64()
 
 
 def from_columns(name: str, columns: Iterable[tuple[str, Sequence[object]]]) -> pa.Table:
-    schema = SCHEMAS[name]
-    arrays = {key: pa.array(values, schema.field(key).type) for key, values in columns}
-    return pa.table(arrays, schema=schema)
+    schema = _with_community(SCHEMAS[name])
+    return pa.table({key: pa.array(values, schema.field(key).type) for key, values in columns})
+
+
+def _with_community(schema: pa.Schema) -> pa.Schema:
+    """Only a run with communities has this column."""
+    return schema.append(pa.field(COMMUNITY, _TEXT))
 
 
 def from_packed(name: str, rows: Buffer, words: Iterable[str]) -> pa.Table:
@@ -93,7 +96,10 @@ def from_rows(name: str, rows: Sequence[Mapping[str, object]]) -> pa.Table:
     keys = dict.fromkeys(key for row in rows for key in row)
     try:
         columns = {key: [row.get(key) for row in rows] for key in keys}
-        return pa.table(columns, schema=_OF_RULES.get(name))
+        schema = _OF_RULES.get(name)
+        return pa.table(
+            columns, schema=_with_community(schema) if schema and COMMUNITY in keys else schema
+        )
     except (pa.ArrowException, OverflowError, TypeError) as error:
         raise InputError(
             f"table {name}: a column must hold all numbers or all text: {error}"

@@ -45,6 +45,9 @@ class BirthHistory:
         self._pauses = [gestation + rest - 1 for gestation, rest in longest]
         self._followed: dict[object, Cohorts] = {}
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, BirthHistory) and self._eras == other._eras
+
     def settles_in(self, month: int) -> int:
         """The month from which the rates in force in `month` can be taken to have always held."""
         at = self._era_of(month)
@@ -131,6 +134,14 @@ class BirthHistory:
         counts[0, counts.sum(axis=0) == 0] = 1
         shares: Grid = np.repeat(counts / counts.sum(axis=0), 12, axis=1)
         return shares
+
+
+def history_of(plan: Scenario, known: list[BirthHistory]) -> BirthHistory:
+    """One that is known, if it has the same rates, as that has work done already."""
+    new = BirthHistory(plan)
+    if new not in known:
+        known.append(new)
+    return known[known.index(new)]
 
 
 def _eras(plan: Scenario) -> list[_Era]:

@@ -1,6 +1,7 @@
 """Whether a scenario's tables cover everyone whom a run can meet, as far as is known at load."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice, product
 
 from des.errors import InputError, suggest
@@ -9,33 +10,56 @@ from des.files.people import Individual
 from des.rates.cases import Profile, Value, as_text
 from des.rates.fertility import BirthRates
 from des.rates.logistic import Logistic
+from des.scenario import communities
 from des.scenario.periods import periods
 from des.scenario.schema import BUILT_IN_VARIABLES, Scenario
 from des.scenario.timed import Timed
 from des.scenario.values import SettingError
+from des.vocabulary import BORN_IN, COMMUNITY
 
 _MOST_PROFILES = 20_000
 # A rate below this fits between deliveries that are up to two years apart.
 _SURELY_POSSIBLE = 0.5
-_UNMARRIED = ("never_married", "divorced", "widowed")
-_AT_RISK = {
-    "want_partner": _UNMARRIED,
-    "cohabit": (*_UNMARRIED, "separated"),
-    "marry": ("cohabiting",),
-    "break_up": ("cohabiting", "married"),
-    "separation": ("married",),
-    "divorce": ("separated",),
-    "leave_home": (*_UNMARRIED, "separated"),
-}
+
+
+class Everyone:
+    """Whom a run can meet: the people in its files, and what those of any community can bring."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        stages = [p for _, plan in communities.distinct(scenario) for _, p in periods(plan)]
+        self.listed = listed_people(stages)
+        self.communities = list(scenario.communities or ())
+        mixes = any((p.pair and p.pair.outside_share) or p.section("relocation") for p in stages)
+        self._origins = stages if mixes else []
+
+    @cached_property
+    def statuses_brought(self) -> set[str | None]:
+        return {status for each in self._origins for status in _reached(each, self.listed)}
+
+    @cached_property
+    def values_brought(self) -> dict[str, dict[Value, None]]:
+        found: dict[str, dict[Value, None]] = {}
+        for origin in self._origins:
+            for name, attribute in (origin.attributes or {}).items():
+                found.setdefault(name, {}).update(dict.fromkeys(attribute.values or (1.0,)))
+        return found
 
 
 def check(scenario: Scenario) -> None:
+    everyone = Everyone(scenario)
+    for names, plan in communities.distinct(scenario):
+        try:
+            _check_plan(plan, everyone)
+        except SettingError as error:
+            raise communities.blamed(scenario, names[0], error) from None
+
+
+def _check_plan(scenario: Scenario, everyone: Everyone) -> None:
     stages = periods(scenario)
-    listed = listed_people([period for _, period in stages])
     for year, period in stages:
         try:
             for name, section in period.timed_sections():
-                _check_section(period, name, section, year, listed)
+                _check_section(period, name, section, year, everyone)
         except SettingError as error:
             if year == scenario.first_year:
                 raise
@@ -56,11 +80,18 @@ def listed_people(scenarios: list[Scenario]) -> list[Individual]:
 
 
 def _check_section(
-    scenario: Scenario, name: str, section: Timed, year: int, listed: list[Individual]
+    scenario: Scenario, name: str, section: Timed, year: int, everyone: Everyone
 ) -> None:
     try:
+        if section.scale_by is not None:
+            _check_scale(scenario, name, section.scale_by, everyone)
+        for variable in section.lookup.variables:
+            if getattr((scenario.attributes or {}).get(variable), "distribution", None):
+                problem = f"{variable} has a distribution, so no case can match it. Use scale_by."
+                raise SettingError(problem, "cases")
         choices = {
-            variable: values_of(scenario, name, variable, listed) for variable in section.variables
+            variable: values_of(scenario, name, variable, everyone)
+            for variable in section.variables
         }
         if section.logistic:
             sexes: list[Value | None] = (
@@ -80,23 +111,45 @@ def _check_section(
         raise error.within(name) from None
 
 
+def _check_scale(scenario: Scenario, section: str, name: str, everyone: Everyone) -> None:
+    if name in (*BUILT_IN_VARIABLES, "marital_status"):
+        raise SettingError(f"{name} is no numeric attribute. To go by it, give cases.", "scale_by")
+    try:
+        values = values_of(scenario, section, name, everyone)
+    except SettingError as error:
+        raise SettingError(error.problem, "scale_by") from None
+    for value in values:
+        if value is None:
+            problem = (
+                f"babies, or some in the file, have no {name}. Give one in [attributes.{name}]."
+            )
+            raise SettingError(problem, "scale_by")
+        if isinstance(value, str) or value < 0:
+            problem = f"{name} takes the value {value!r}, expected only numbers from 0 up."
+            raise SettingError(problem, "scale_by")
+
+
 def _profiles(choices: dict[str, list[Value | None]]) -> Iterator[Profile]:
     for values in islice(product(*choices.values()), _MOST_PROFILES):
         yield {name: each for name, each in zip(choices, values, strict=True) if each is not None}
 
 
 def values_of(
-    scenario: Scenario, section: str, variable: str, listed: list[Individual]
+    scenario: Scenario, section: str, variable: str, everyone: Everyone
 ) -> list[Value | None]:
     """Every value that the variable can take. None stands for someone who has none."""
     if variable in BUILT_IN_VARIABLES:
         return [0]
     if variable == "marital_status":
-        return [*_statuses(scenario, section, listed)]
+        return [*_statuses(scenario, section, everyone)]
+    if everyone.communities and variable in (COMMUNITY, BORN_IN):
+        return [*everyone.communities]
+    listed = everyone.listed
     found = dict.fromkeys(person.attributes.get(variable) for person in listed)
     declared = (scenario.attributes or {}).get(variable)
     if declared is not None:
-        return [value for value in dict.fromkeys([*found, *declared.values]) if value is not None]
+        values = [*found, *(declared.values or (1.0,)), *everyone.values_brought.get(variable, ())]
+        return [value for value in dict.fromkeys(values) if value is not None]
     if not any(value is not None for value in found):
         known = {name for person in listed for name in person.attributes}
         names = [
@@ -111,20 +164,24 @@ def values_of(
     return list(found)
 
 
-def _statuses(scenario: Scenario, section: str, listed: list[Individual]) -> list[str]:
+def _reached(scenario: Scenario, listed: list[Individual]) -> set[str | None]:
+    """The marital statuses that people can have under these settings."""
     found = {"never_married", *(person.marital_status for person in listed)}
-    if scenario.want_partner or scenario.marry or any(person.partner for person in listed):
+    if scenario.want_partner or scenario.section("marry") or any(one.partner for one in listed):
         found.add("married")
+    if scenario.cohabit:
+        found.add("cohabiting")
+    if "married" in found:
+        found.update(scenario.life_events[name].leads_to for name, _ in scenario.timed_sections())
+        if scenario.break_up and scenario.break_up.among == "all":
+            found.add("divorced")
+    return found
+
+
+def _statuses(scenario: Scenario, section: str, everyone: Everyone) -> list[str]:
+    found = _reached(scenario, everyone.listed) | everyone.statuses_brought
     break_up, pregnancy = scenario.break_up, scenario.pregnancy
-    is_reached = {
-        "cohabiting": scenario.cohabit,
-        "separated": "married" in found and scenario.separation,
-        "divorced": "married" in found
-        and (scenario.divorce or (break_up and break_up.among == "all")),
-        "widowed": "married" in found and scenario.death,
-    }
-    found.update(status for status, reached in is_reached.items() if reached)
-    at_risk = _AT_RISK.get(section, MARITAL_STATUSES)
+    at_risk = scenario.life_events[section].statuses
     if section == "pregnancy" and pregnancy and pregnancy.among == "partnered":
         at_risk = ("cohabiting", "married")
     if section == "break_up" and break_up and break_up.among == "cohabiting":

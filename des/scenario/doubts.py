@@ -7,18 +7,20 @@ from sortedcontainers import SortedKeyList
 
 from des.rates.cases import BOUNDED
 from des.scenario import contagion_checks, idle
+from des.scenario.coverage import Everyone
 from des.scenario.layers import merged
-from des.scenario.periods import SECTIONS, in_force, periods
+from des.scenario.periods import in_force, periods
 from des.scenario.schema import Change, Scenario
 
 _SAME_OR_OFF = "Is its section switched off, or are its values already in force?"
 
 
-def doubts(scenario: Scenario, overridden: list[str]) -> Iterator[str]:
+def doubts(scenario: Scenario, overridden: list[str], whole: Scenario) -> Iterator[str]:
+    """Of one community's plan, in the scenario `whole`."""
     stages = periods(scenario)
     for dotted in overridden:
         section, _, key = dotted.partition(".")
-        if key not in ("", "enabled") and all(getattr(s, section) is None for _, s in stages):
+        if key not in ("", "enabled") and all(s.section(section) is None for _, s in stages):
             yield f"{dotted} has no effect, because [{section}] has enabled = false."
     overruled = _overruled(scenario)
     yield from dict.fromkeys(doubt for _, doubt in overruled)
@@ -29,7 +31,7 @@ def doubts(scenario: Scenario, overridden: list[str]) -> Iterator[str]:
     yield from _of_new_tables(scenario)
     yield from _of_founders(stages[0][1])
     yield from _of_years(scenario, stages)
-    yield from dict.fromkeys(idle.doubts(scenario, stages))
+    yield from dict.fromkeys(idle.doubts(scenario, stages, Everyone(whole)))
     yield from contagion_checks.doubts(scenario)
     yield from dict.fromkeys(doubt for _, period in stages for doubt in _of_rules(period))
 
@@ -64,7 +66,7 @@ def _of_new_tables(scenario: Scenario) -> Iterator[str]:
     for change in (each for each in scenario.change if each.from_year > scenario.first_year):
         before, after = (in_force(scenario, change.from_year - back) for back in (1, 0))
         for name, patch in change.set.items():
-            was, now = (getattr(getattr(each, name), "multiplier", 1) for each in (before, after))
+            was, now = (getattr(each.section(name), "multiplier", 1) for each in (before, after))
             if "kind" in patch and "multiplier" not in patch and was != now == 1:
                 yield (
                     f"the [[change]] from year {change.from_year} gives [{name}] a new table, "
@@ -118,9 +120,9 @@ def _of_years(scenario: Scenario, stages: idle.Stages) -> Iterator[str]:
     spans = [
         (f"the [[change]] from year {c.from_year}", c.from_year, c.to_year) for c in scenario.change
     ]
-    for name, (_, period) in product(SECTIONS, stages):
+    for name, (_, period) in product(scenario.sections, stages):
         for key in ("targets", "multipliers"):
-            entries = getattr(getattr(period, name), key, ())
+            entries = getattr(period.section(name), key, ())
             if entries:
                 span = min(e.year for e in entries), max(e.last_year for e in entries)
                 spans.append((f"{name}.{key}", *span))
@@ -179,7 +181,7 @@ def _of_rules(scenario: Scenario) -> Iterator[str]:
             "[children_wanted] stops some women, so births will fall short of the rates in "
             "[pregnancy]. If that is not meant, set children_wanted.enabled = false."
         )
-    if scenario.separation and break_up and break_up.among == "all":
+    if scenario.section("separation") and break_up and break_up.among == "all":
         yield (
             "marriages end through both [break_up] and [separation]. To count them once, set "
             'break_up.among = "cohabiting".'

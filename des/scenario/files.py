@@ -73,10 +73,11 @@ def with_people(section: str, given: Mapping[str, Any]) -> dict[str, Any]:
     return {**rest, key: people}
 
 
-def with_multipliers(section: str, given: Mapping[str, Any]) -> dict[str, Any]:
+def with_multipliers(section: str, given: Mapping[str, Any], community: str) -> dict[str, Any]:
     """Take the multipliers that the targets of a saved run implied."""
     path = Path(given["multipliers"]).expanduser() / "run.json"
     text = _read("multipliers", lambda: read_text(path))
+    section = f"communities.{community}.{section}" if community else section
     try:
         return {**given, "multipliers": json.loads(text)["implied_multipliers"][section]}
     except (ValueError, KeyError, TypeError, RecursionError):

@@ -6,39 +6,37 @@ from itertools import pairwise, product
 
 from des.errors import suggest
 from des.files.cells import MARITAL_STATUSES
-from des.files.people import Individual
 from des.rates.cases import BOUNDED, Profile, Value, as_text, describe
-from des.scenario.coverage import listed_people, values_of
-from des.scenario.periods import SECTIONS
+from des.scenario.coverage import Everyone, values_of
+from des.scenario.life_events import LIFE_EVENTS
 from des.scenario.schema import Scenario
 from des.scenario.timed import Timed
 
 Stages = list[tuple[int, Scenario]]
 
 _MOST_TRIALS = 2_000_000
-_NEEDS = {"leave_home": "houses", "pregnancy": "birth"}
+_NEEDS = {name: event.needs for name, event in LIFE_EVENTS.items() if event.needs}
 
 
-def doubts(scenario: Scenario, stages: Stages) -> Iterator[str]:
+def doubts(scenario: Scenario, stages: Stages, everyone: Everyone) -> Iterator[str]:
     yield from _of_targets(scenario, stages)
     yield from _of_multipliers(scenario, stages)
-    listed = listed_people([period for _, period in stages])
     for _, period in stages:
         for name, section in period.timed_sections():
             yield from _of_ages(name, section)
             # A file covers more than one scenario needs, and a process can give any attribute.
             if section.cases and not section.source and not period.processes:
-                yield from _of_cases(period, name, section, listed)
+                yield from _of_cases(period, name, section, everyone)
 
 
 def _of_targets(scenario: Scenario, stages: Stages) -> Iterator[str]:
     end = scenario.last_year + 1
-    for name in SECTIONS:
+    for name in scenario.sections:
         given: set[int] = set()
         used: set[int] = set()
         for (start, period), until in zip(stages, [*(y for y, _ in stages[1:]), end], strict=True):
-            section = getattr(period, name)
-            works = getattr(period, _NEEDS.get(name, name)) is not None
+            section = period.section(name)
+            works = period.section(_NEEDS.get(name, name)) is not None
             if section is not None and not getattr(section, "targets", ()):
                 used.update(year for year in given if start <= year < until)  # dropped on purpose
             for entry in getattr(section, "targets", ()):
@@ -57,7 +55,7 @@ def _of_multipliers(scenario: Scenario, stages: Stages) -> Iterator[str]:
     for (_, before), (start, after) in pairwise(stages):
         for name, section in after.timed_sections():
             entries = section.multipliers
-            is_new = entries != getattr(getattr(before, name), "multipliers", ())
+            is_new = entries != getattr(before.section(name), "multipliers", ())
             last = max((entry.last_year for entry in entries), default=start)
             if is_new and last < start <= scenario.last_year:
                 yield (
@@ -78,9 +76,7 @@ def _of_ages(name: str, section: Timed) -> Iterator[str]:
             )
 
 
-def _of_cases(
-    scenario: Scenario, name: str, section: Timed, listed: list[Individual]
-) -> Iterator[str]:
+def _of_cases(scenario: Scenario, name: str, section: Timed, everyone: Everyone) -> Iterator[str]:
     """A case that fits nobody, or that others always outrank, is hidden by a broader one."""
     lookup = section.lookup
     choices: dict[str, list[Value | None]] = {"sex": ["F", "M"]}
@@ -90,7 +86,7 @@ def _of_cases(
         elif variable == "marital_status":
             choices[variable] = [*MARITAL_STATUSES]
         elif variable != "sex":
-            choices[variable] = values_of(scenario, name, variable, listed)
+            choices[variable] = values_of(scenario, name, variable, everyone)
     if math.prod(map(len, choices.values())) * len(section.all_cases) > _MOST_TRIALS:
         return
     winners: set[int] = set()

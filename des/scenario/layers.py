@@ -6,6 +6,7 @@ from typing import Any
 
 from des.errors import InputError
 from des.rates.shape.names import is_place
+from des.scenario.life_events import LIFE_EVENTS
 from des.scenario.models import PARAMETERS
 from des.scenario.rate_files import INHERITED_AMONG, OPTIONS
 
@@ -13,7 +14,7 @@ _NUMBERS = ("value", "men", "women", "cases", "logistic", "rule")
 _ORIGINS = ("source", "model", "file", INHERITED_AMONG, *PARAMETERS, *OPTIONS)
 _TABLE = ("ages", "every_months", "multiplier", "duration_from", *_ORIGINS, *_NUMBERS)
 _OF_SOCSIM_FILES = ("drop_impossible_unions", "emigrant_group")
-_WITHOUT_MEN = ("pregnancy", "break_up", "marry", "separation", "divorce")
+_WITHOUT_MEN = [name for name, event in LIFE_EVENTS.items() if not event.settings.by_sex]
 # A new key, and the inherited keys that would otherwise contradict or overrule it.
 _DISPLACES = {
     "value": (*_NUMBERS, "source"),
@@ -86,9 +87,10 @@ def _rereads(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
 
 
 def merged(section: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
-    if section == "attributes":
+    if section in ("attributes", "communities"):
         both = [key for key in new if all(isinstance(t.get(key), Mapping) for t in (old, new))]
-        return {**old, **new, **{k: {**old[k], **new[k]} for k in both if "values" not in new[k]}}
+        merge = _merged_attribute if section == "attributes" else _merged_sections
+        return {**old, **new, **{key: merge(old[key], new[key]) for key in both}}
     had_file = "file" in old
     if "model" in new or "file" in new or ("kind" in new and any(key in new for key in _NUMBERS)):
         # A new table. Nothing of the old one may linger and change what its numbers mean.
@@ -113,6 +115,16 @@ def merged(section: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> dict
         for key in _OF_SOCSIM_FILES if new.keys() & {"men", "women", "population"} else ():
             kept.pop(key, None)
     return {**kept, **new}
+
+
+def _merged_attribute(old: Mapping[str, Any], new: Mapping[str, Any]) -> Mapping[str, Any]:
+    is_another = "values" in new or ("distribution" in new and "distribution" not in old)
+    return new if is_another else {**old, **new}
+
+
+def _merged_sections(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    both = [key for key in new if all(isinstance(t.get(key), Mapping) for t in (old, new))]
+    return {**old, **new, **{key: merged(key, old[key], new[key]) for key in both}}
 
 
 def nested(overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,25 +3,36 @@
 import re
 import tomllib
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from des.errors import InputError, InputWarning, suggest
 from des.files.shipped import CONFIG
-from des.scenario import contagion_checks, coverage, files, reach
+from des.scenario import communities, contagion_checks, coverage, files, reach
 from des.scenario.doubts import doubts
 from des.scenario.layers import Layers, nested
+from des.scenario.periods import OWN_EVENT_HINT
 from des.scenario.resolving import resolved
-from des.scenario.schema import Scenario
-from des.scenario.structure import structure, unstructure
+from des.scenario.schema import Scenario, from_settings
+from des.scenario.structure import unstructure
 from des.scenario.toml_file import is_too_deep, parse_toml
 from des.scenario.values import LONGEST_RUN_YEARS, SettingError, shown, whole
 
 Source = str | Path | Scenario
 _MOST_EXTENDS = 100
 _OF_THE_WHOLE_RUN = ("name", "description", "burn_in_years", "max_population")
+
+
+class Rules(Protocol):
+    """What is known of the rules that have been registered."""
+
+    def own_events(self) -> Mapping[str, Mapping[str, Any]]:
+        """The declaration of each, as plain data."""
+
+    def check(self, scenario: Scenario) -> None:
+        """May raise SettingError, which is reported like any other fault in the file."""
 
 
 def built_in() -> dict[str, Path]:
@@ -31,10 +42,9 @@ def built_in() -> dict[str, Path]:
 def load(
     source: Source,
     overrides: Mapping[str, Any] | None = None,
-    check: Callable[[Scenario], None] | None = None,
+    rules: Rules | None = None,
     overrides_origin: str = "overrides",
 ) -> Scenario:
-    """`check` may raise SettingError, which is reported like any other fault in the file."""
     layers = Layers()
     if isinstance(source, Scenario):
         layers.lay(source.to_dict(), source.name)
@@ -47,19 +57,67 @@ def load(
         layers.lay(layer, overrides_origin)
     if "pregnancy" in layers.settings:
         layers.settings.setdefault("birth", {})
+    if rules is not None:
+        _declare(layers.settings, rules.own_events())
     try:
-        scenario = structure(Scenario, resolved(layers.settings))
+        scenario = from_settings(resolved(layers.settings))
+        communities.check(scenario)
         coverage.check(scenario)
         contagion_checks.check(scenario)
-        if check is not None:
-            check(scenario)
+        if rules is not None:
+            rules.check(scenario)
     except SettingError as error:
-        raise InputError(f"{layers.origin(error.key)}: {error.key}: {error.problem}") from None
+        is_section = isinstance(layers.settings.get(error.key), dict)
+        hint = OWN_EVENT_HINT * (is_section and error.problem.startswith("unknown key"))
+        raise InputError(
+            f"{layers.origin(error.key)}: {error.key}: {error.problem}{hint}"
+        ) from None
     own = layers.keys_from([*layers.own_files, overrides_origin])
-    unused = reach.doubts(scenario, own, layers.replaced)
-    for doubt in chain(layers.doubts, doubts(scenario, list(overrides or ())), unused):
+    for doubt in dict.fromkeys(_doubts(scenario, layers, own, list(overrides or ()))):
         warnings.warn(doubt, InputWarning, stacklevel=3)
     return scenario
+
+
+def _declare(settings: dict[str, Any], registered: Mapping[str, Mapping[str, Any]]) -> None:
+    """Put in the declarations of the user's events that the settings name, at any depth."""
+
+    def names(layer: Any) -> Iterator[str]:
+        for each in layer if isinstance(layer, list) else [layer]:
+            if isinstance(each, Mapping):
+                yield from each
+                local = each.get("communities")
+                inner = [each.get("change"), each.get("set")]
+                for deeper in [*inner, *(local.values() if isinstance(local, Mapping) else ())]:
+                    yield from names(deeper)
+
+    named = set(names(settings))
+    used = {name: dict(event) for name, event in registered.items() if name in named}
+    if used and isinstance(earlier := settings.get("own_events", {}), Mapping):
+        settings["own_events"] = {**earlier, **used}
+
+
+def _doubts(
+    scenario: Scenario, layers: Layers, own: list[str], overridden: list[str]
+) -> Iterator[str]:
+    yield from layers.doubts
+    yield from communities.doubts(scenario)
+    local = scenario.communities or {}
+    for key in ("men", "women") if local else ():
+        given = (layers.settings["communities"][name].get("founders", {}) for name in local)
+        if f"founders.{key}" in overridden and all(key in each for each in given):
+            yield f"founders.{key} has no effect, as each community gives its own."
+    found: dict[str, list[str]] = {}
+    for names, plan in communities.distinct(scenario):
+        patches = local.get(names[0], {})
+        keys = [*own, *(f"{name}.{key}" for name, patch in patches.items() for key in patch)]
+        keys = [key for key in dict.fromkeys(keys) if key.partition(".")[0] in scenario.sections]
+        flags = [key for key in overridden if not key.startswith("communities")]
+        both = doubts(plan, flags, scenario), reach.doubts(plan, keys, layers.replaced, scenario)
+        for doubt in dict.fromkeys(chain(*both)):
+            found.setdefault(doubt, []).extend(names)
+    for doubt, names in found.items():
+        some = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
+        yield f"in {some}: {doubt}" if len(names) < len(local) else doubt
 
 
 def extended(
@@ -67,7 +125,7 @@ def extended(
     years_done: int,
     years_more: object,
     overrides: Mapping[str, Any],
-    check: Callable[[Scenario], None],
+    rules: Rules,
 ) -> Scenario:
     """For resuming. The overrides become a change, so that a replay makes them too."""
     try:
@@ -79,7 +137,7 @@ def extended(
     if sections:
         change = {"from_year": scenario.first_year + years_done, **sections}
         settings["change"] = [*unstructure(scenario.change), change]
-    return load(scenario, {**settings, "years": years}, check, "resume")
+    return load(scenario, {**settings, "years": years}, rules, "resume")
 
 
 def from_record(settings: Mapping[str, Any], origin: str) -> Scenario:
@@ -87,7 +145,7 @@ def from_record(settings: Mapping[str, Any], origin: str) -> Scenario:
     if not isinstance(settings, Mapping):
         raise InputError(f"{origin}: scenario: found {shown(settings)}, expected its settings.")
     try:
-        return structure(Scenario, settings)
+        return from_settings(settings)
     except SettingError as error:
         raise InputError(f"{origin}: scenario.{error.key}: {error.problem}") from None
 

@@ -15,18 +15,15 @@ from des.scenario.structure import unstructure
 from des.scenario.values import SettingError
 
 _FIELDS = attrs.fields_dict(Scenario)
-SECTIONS = [
-    name
-    for name, field in _FIELDS.items()
-    if field.default is None and name not in ("start_year", "max_population")
-]
+OWN_EVENT_HINT = " For an event of your own, register it first or give --plugin FILE."
 
 
-def check_changeable(name: str, patch: Any) -> None:
-    if name not in SECTIONS:
+def check_changeable(sections: list[str], name: str, patch: Any) -> None:
+    if name not in sections:
         fixed = "this cannot change during a run."
         raise SettingError(
-            fixed if name in _FIELDS else f"unknown key. {suggest(name, SECTIONS)}", name
+            fixed if name in _FIELDS else f"unknown key. {suggest(name, sections)}{OWN_EVENT_HINT}",
+            name,
         )
     if not isinstance(patch, Mapping):
         raise v.unexpected(patch, f"a key of the section, as in {name}.multiplier = 2", name)
@@ -67,7 +64,7 @@ class _Section:
     def __init__(self, scenario: Scenario, name: str) -> None:
         self._scenario, self._name = scenario, name
         self._places: list[int] = []  # of the changes, in order
-        self._settings = [unstructure(getattr(scenario, name)) or {}]
+        self._settings = [unstructure(scenario.section(name)) or {}]
 
     def switch(self, place: int) -> None:
         """Begin or end the change in this place."""
@@ -85,17 +82,17 @@ class _Section:
     def parsed(self) -> Any:
         name = self._name
         if not self._places:
-            return getattr(self._scenario, name)
+            return self._scenario.section(name)
         for place in self._places[len(self._settings) - 1 :]:
             patch = self._scenario.change[place].set[name]
             self._settings.append(merged(name, self._settings[-1], patch))
         try:
-            return _FIELDS[name].type.__metadata__[0](self._settings[-1])  # type: ignore[union-attr]
+            return self._scenario.parsed(name, self._settings[-1])
         except SettingError as error:
-            if getattr(self._scenario, name) is None and "is missing" in error.problem:
+            if self._scenario.section(name) is None and "is missing" in error.problem:
                 problem = f"{error.problem} The run starts with no [{name}], so give all of it."
-                raise SettingError(problem, error.key).within(name) from None
-            raise error.within(name) from None
+                raise SettingError(problem, error.key) from None
+            raise
 
 
 def _worked_out(scenario: Scenario) -> Iterator[tuple[int, Scenario]]:
@@ -113,7 +110,9 @@ def _worked_out(scenario: Scenario) -> Iterator[tuple[int, Scenario]]:
             touched = {}
             for place in places:
                 for name, patch in scenario.change[place].set.items():
-                    check_changeable(name, patch)
+                    if name == "communities":
+                        continue
+                    check_changeable(scenario.sections, name, patch)
                     if name not in sections:
                         sections[name] = _Section(scenario, name)
                     sections[name].switch(place)
@@ -128,7 +127,7 @@ def _worked_out(scenario: Scenario) -> Iterator[tuple[int, Scenario]]:
 
 
 def _changed(scenario: Scenario, sections: dict[str, Any]) -> Scenario:
-    changed = attrs.evolve(scenario, change=(), **sections)
+    changed = scenario.with_sections({**sections, "change": ()})
     if (changed.houses is None) != (scenario.houses is None):
         raise SettingError("houses cannot be switched on or off during a run.", "houses.enabled")
     return changed

@@ -60,6 +60,7 @@ class Context:
 
     start_year: int | None
     attributes: Collection[str]
+    own_events: Collection[str] = ()
     # Many changes may name the same few files.
     read: dict[str, RateFile] = attrs.field(factory=dict)
 

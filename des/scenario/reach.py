@@ -8,12 +8,15 @@ import attrs
 
 from des.rates.table import by_band
 from des.scenario import yearly
+from des.scenario.communities import every_period
 from des.scenario.contagion_checks import outbreaks
 from des.scenario.coverage import listed_people
-from des.scenario.periods import SECTIONS, periods
+from des.scenario.life_events import LIFE_EVENTS
+from des.scenario.periods import periods
 from des.scenario.schema import Scenario
 from des.scenario.sections import Houses, Pair
 from des.scenario.structure import structure, unstructure
+from des.scenario.timed import OfCouples, Timed
 from des.scenario.values import SettingError
 
 # Why a key does nothing under these settings, or "" if it does something.
@@ -21,7 +24,7 @@ Test = Callable[[Scenario, Any, str], str]
 
 _BUILT_IN_LOCALITIES = {"patrilocal", "matrilocal", "neolocal", "stem"}
 _BUILT_IN_FRAGMENTATION = {"overcrowding", "younger_brothers", "partition"}
-_OF_COUPLES = ("marry", "break_up", "separation", "divorce")
+_OF_COUPLES = [name for name, event in LIFE_EVENTS.items() if issubclass(event.settings, OfCouples)]
 _ONLY_AT_OUTBREAK = ("outbreak", "immune")
 
 
@@ -54,8 +57,10 @@ def _of_houses(period: Scenario, houses: Houses, key: str) -> str:
         return 'it is for the locality "by_husband_age"'
     if key == "max_couples" and set(houses.fragmentation) <= _BUILT_IN_FRAGMENTATION:
         return 'it is for the fragmentation rule "too_many_couples"'
-    if key == "custody_mother" and not (period.break_up or period.separation):
-        return "no couple parts, with neither [break_up] nor [separation]"
+    if key == "custody_mother" and not any(
+        period.life_events[name].ends_union for name, _ in period.timed_sections()
+    ):
+        return "no section makes couples part"
     if key == "stock_per_founder" and houses.stock is not None:
         return "houses.stock is set"
     return ""
@@ -83,43 +88,39 @@ def _of_wishes(period: Scenario, wishes: Any, key: str) -> str:
     return "" if period.pregnancy else "there is no [pregnancy]"
 
 
-def _of_leaving(period: Scenario, leaving: Any, key: str) -> str:
-    if key == "max_group_size" and not leaving.group_share:
-        return "leave_home.group_share is 0"
-    return "" if period.houses else "there is no [houses]"
-
-
 _TESTS: dict[str, Test] = {
     "pair": _of_pair,
     "houses": _of_houses,
     "pregnancy": _of_pregnancy,
     "epidemic": _of_epidemic,
     "children_wanted": _of_wishes,
-    "leave_home": _of_leaving,
     "alone": lambda p, *_: "" if p.want_partner or p.cohabit else "nobody looks for a partner",
 }
 
 
-def doubts(scenario: Scenario, given: list[str], replaced: Mapping[str, Any]) -> Iterator[str]:
+def doubts(
+    scenario: Scenario, given: list[str], replaced: Mapping[str, Any], whole: Scenario
+) -> Iterator[str]:
     """`given` are the dotted keys that the user set, as those of a built-in scenario may be idle
-    through no fault of theirs. `replaced` are the values that they had inherited."""
+    through no fault of theirs. `replaced` are the values that they had inherited. `scenario` is
+    one community's plan, in the scenario `whole`."""
     stages = periods(scenario)
-    yield from _of_unions(scenario, given)
+    yield from _of_unions(scenario, given, every_period(whole))
     idle: dict[tuple[str, str], list[str]] = {}
     for name, key in (dotted.split(".", 1) for dotted in given):
-        section = getattr(scenario, name, None)
-        if name in _TESTS and section and key in (fields := attrs.fields_dict(type(section))):
+        section = scenario.section(name)
+        if attrs.has(type(section)) and key in (fields := attrs.fields_dict(type(section))):
             value = getattr(section, key)
             if value != fields[key].default:
                 was = replaced.get(f"{name}.{key}", value)
-                holding = [p for _, p in stages if getattr(getattr(p, name), key, None) == value]
+                holding = [p for _, p in stages if getattr(p.section(name), key, None) == value]
                 idle[f"{name}.{key}", ""] = [_why_same(p, name, key, was) for p in holding]
     for at, ((_, before), (year, after)) in enumerate(pairwise(stages), 1):
         for name, key in _changed_keys(scenario, before, after, year):
             when = f" in the [[change]] from year {year}"
-            later = (period for _, period in stages[at:] if getattr(period, name))
+            later = (period for _, period in stages[at:] if period.section(name))
             is_idle = all(_why_idle(period, name, key) for period in later)
-            was = _keys_of(getattr(before, name)).get(key)
+            was = _keys_of(before.section(name)).get(key)
             if why := _why_same(after, name, key, was) * is_idle:
                 idle[f"{name}.{key}", when] = [why]
             elif _is_overruled(scenario, at, name, key):
@@ -134,12 +135,19 @@ def doubts(scenario: Scenario, given: list[str], replaced: Mapping[str, Any]) ->
 
 
 def _why_idle(period: Scenario, name: str, key: str) -> str:
-    return _TESTS[name](period, getattr(period, name), key) if name in _TESTS else ""
+    section = period.section(name)
+    if isinstance(section, Timed):
+        needs = period.life_events[name].needs
+        if needs and period.section(needs) is None:
+            return f"there is no [{needs}]"
+        if why := section.why_idle(key):
+            return why
+    return _TESTS[name](period, section, key) if name in _TESTS else ""
 
 
 def _why_same(period: Scenario, name: str, key: str, was: Any) -> str:
     """A value that does nothing has an effect if it replaces one that did something."""
-    why, section = _why_idle(period, name, key), getattr(period, name)
+    why, section = _why_idle(period, name, key), period.section(name)
     if not why or was is None or name != "pair":
         return why
     try:
@@ -149,8 +157,7 @@ def _why_same(period: Scenario, name: str, key: str, was: Any) -> str:
     return why * bool(_of_pair(period, before, key))
 
 
-def _of_unions(scenario: Scenario, given: list[str]) -> Iterator[str]:
-    stages = [period for _, period in periods(scenario)]
+def _of_unions(scenario: Scenario, given: list[str], stages: list[Scenario]) -> Iterator[str]:
     if any(period.want_partner or period.cohabit for period in stages):
         return
     named = {dotted.partition(".")[0] for dotted in given}
@@ -159,7 +166,7 @@ def _of_unions(scenario: Scenario, given: list[str]) -> Iterator[str]:
         one.partner or one.marital_status == "separated" for one in listed_people(stages)
     )
     for name in ("pair",) if has_couples else ("pair", *_OF_COUPLES):
-        if name in named and any(getattr(period, name) for period in stages):
+        if name in named and any(period.section(name) for period in stages):
             yield f"[{name}] has no effect, as nobody looks for a partner."
 
 
@@ -167,12 +174,12 @@ def _changed_keys(
     scenario: Scenario, before: Scenario, after: Scenario, year: int
 ) -> Iterator[tuple[str, str]]:
     """Those that a change gives a new value in this year, in a section that was already on."""
-    for name in SECTIONS:
-        old, new = getattr(before, name), getattr(after, name)
+    for name in scenario.sections:
+        old, new = before.section(name), after.section(name)
         if old is new or old is None or new is None or year > scenario.last_year:
             continue
         was, now = (_keys_of(each) for each in (old, new))
-        first = _keys_of(getattr(periods(scenario)[0][1], name))
+        first = _keys_of(periods(scenario)[0][1].section(name))
         # A key that goes back to what it was at the start is only a change that ends.
         yield from ((name, key) for key in now if now[key] not in (was.get(key), first.get(key)))
 
@@ -185,11 +192,11 @@ def _is_overruled(scenario: Scenario, at: int, name: str, key: str) -> bool:
     """A target fixes the count, whatever the rates are multiplied by, unless that is 0."""
     stages = periods(scenario)
     year, period = stages[at]
-    section = getattr(period, name)
+    section = period.section(name)
     if key not in ("multiplier", "households_per_year") or not getattr(section, "targets", ()):
         return False
     value, last = getattr(section, key), scenario.last_year + 1
-    ends = (y for y, later in stages[at:] if getattr(getattr(later, name), key, None) != value)
+    ends = (y for y, later in stages[at:] if getattr(later.section(name), key, None) != value)
     years_to_birth = -(-period.gestation_months // 12) * (name == "pregnancy")
     years = range(year, min(next(ends, last) + years_to_birth, last))
     is_possible = bool(value) or key != "multiplier"

@@ -2,26 +2,19 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import Any, get_args
-
-import attrs
+from typing import Any
 
 from des.errors import InputWarning
 from des.files.people import Population
-from des.scenario import files, models, periods, rate_files
+from des.scenario import communities, files, models, periods, rate_files
 from des.scenario import values as v
 from des.scenario.layers import merged
+from des.scenario.life_events import LIFE_EVENTS
 from des.scenario.rate_files import INHERITED_AMONG, Context
-from des.scenario.schema import Scenario
-from des.scenario.timed import Timed
+from des.scenario.schema import SECTIONS
 from des.scenario.values import SettingError
+from des.vocabulary import BORN_IN, COMMUNITY
 
-_TIMED: dict[str, type[Timed]] = {
-    name: kind
-    for name, field in attrs.fields_dict(Scenario).items()
-    for kind in get_args(get_args(field.type)[0])
-    if isinstance(kind, type) and issubclass(kind, Timed)
-}
 _Years = tuple[int, int]
 _SOURCES = {"file", "model"}
 _READ_WITH = [key for key in (*models.PARAMETERS, *rate_files.OPTIONS) if key != "kind"]
@@ -38,20 +31,48 @@ def resolved(settings: Mapping[str, Any]) -> dict[str, Any]:
     people = {
         k: _section(k, settings[k], Context(start, ())) for k in files.PEOPLE_KEYS if k in settings
     }
-    context = Context(start, _attributes(settings, changes, people))
+    context = Context(
+        start, _attributes(settings, changes, people), own_events=_own_events(settings)
+    )
     done = {
         name: people.get(name) or _section(name, given, context) for name, given in settings.items()
     }
+    reader = _Changes(settings, done, context)
+    if "communities" in settings:
+        done["communities"] = reader.of_communities(settings["communities"])
+        done |= _shared_founders(done.get("founders", {}), done["communities"])
     if settings.get("change"):
-        done["change"] = list(map(_Changes(settings, done, context).resolved, changes))
+        done["change"] = list(map(reader.resolved, changes))
     return done
+
+
+def _own_events(settings: Mapping[str, Any]) -> list[str]:
+    declared = settings.get("own_events")
+    return list(declared) if isinstance(declared, Mapping) else []
+
+
+def _shared_founders(common: Any, found: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    """Each community with its counts written out, and the totals at the top."""
+    if not found or not isinstance(common, Mapping) or common.get("population") is not None:
+        return {}
+    totals = dict.fromkeys(("men", "women"), 0)
+    for own in found.values():
+        own["founders"] = {**{sex: common.get(sex, 0) for sex in totals}, **own.get("founders", {})}
+        for sex in totals:
+            count = own["founders"][sex]
+            totals[sex] += count if isinstance(count, int) and count > 0 else 0
+    return {"founders": {**common, **totals}}
 
 
 def _attributes(
     settings: Mapping[str, Any], changes: list[Any], people: dict[str, Any]
 ) -> set[str]:
     layers = [each.get("set", each) for each in changes if isinstance(each, Mapping)]
-    tables = [each.get("attributes") for each in (settings, *layers) if isinstance(each, Mapping)]
+    layers = [each for each in (settings, *layers) if isinstance(each, Mapping)]
+    local = [each.get("communities") for each in layers]
+    layers += [own for each in local if isinstance(each, Mapping) for own in each.values()]
+    tables = [each.get("attributes") for each in layers if isinstance(each, Mapping)]
+    tables += [dict.fromkeys((COMMUNITY, BORN_IN))] if settings.get("communities") else []
     for name, section in people.items():
         listed = section.get(files.PEOPLE_KEYS[name]) if isinstance(section, Mapping) else None
         if isinstance(listed, Population):
@@ -61,20 +82,25 @@ def _attributes(
     return {name for table in tables if isinstance(table, dict) for name in table}
 
 
-def _section(name: str, given: Any, context: Context) -> Any:
-    if not isinstance(given, Mapping) or given.get("enabled") is False:
+def _is_timed(name: str, context: Context) -> bool:
+    return name in LIFE_EVENTS or name in context.own_events
+
+
+def _section(name: str, given: Any, context: Context, community: str = "") -> Any:
+    if not isinstance(given, Mapping) or given.get("enabled") is False or name == "communities":
         return given
     try:
         if "model" in given:
             given = models.expand(name, dict(given))
         if name in files.PEOPLE_KEYS and isinstance(given.get(files.PEOPLE_KEYS[name]), str):
             given = files.with_people(name, given)
-        if name in _TIMED and "file" in given:
+        if _is_timed(name, context) and "file" in given:
+            by_sex = name not in LIFE_EVENTS or LIFE_EVENTS[name].settings.by_sex
             given = rate_files.with_rates(
-                name, given, context.from_year(given.get("from_year")), _TIMED[name].by_sex
+                name, given, context.from_year(given.get("from_year")), by_sex
             )
-        if name in _TIMED and isinstance(given.get("multipliers"), str):
-            given = files.with_multipliers(name, given)
+        if _is_timed(name, context) and isinstance(given.get("multipliers"), str):
+            given = files.with_multipliers(name, given, community)
     except SettingError as error:
         raise error.within(name) from None
     return given
@@ -83,10 +109,41 @@ def _section(name: str, given: Any, context: Context) -> Any:
 class _Changes:
     """Users write a change's keys beside its years. A saved scenario has them under `set`."""
 
-    def __init__(self, given: Mapping[str, Any], done: Mapping[str, Any], context: Context) -> None:
+    def __init__(
+        self,
+        given: Mapping[str, Any],
+        done: Mapping[str, Any],
+        context: Context,
+        community: str = "",
+    ) -> None:
         self._given, self._done, self._context = given, done, context
+        self._community = community
+        self._sections = [*SECTIONS, *context.own_events]
+        self._local: dict[str, _Changes] = {}  # for each community, which has its own files
         # For each section, the changes so far that said what to read, and the kind that it gave.
         self._readings: dict[str, list[tuple[_Years, dict[str, Any], Any]]] = {}
+
+    def of_communities(self, given: Any) -> dict[str, dict[str, Any]]:
+        """A community's settings are read as a change is, from the first year on."""
+        found = {}
+        for name, own in _tables(given, "communities").items():
+            own = dict(own)
+            if own.pop("enabled", True) is False:
+                continue
+            reader = _Changes(self._given, self._done, self._context, name)
+            counts = {"founders": own.pop("founders")} if "founders" in own else {}
+            _tables(counts, f"communities.{name}")
+            found[name] = counts | reader.of_community(own, (-v.FURTHEST_YEAR, v.FURTHEST_YEAR))
+            self._local[name] = reader
+        return found
+
+    def of_community(self, own: Mapping[str, Any], span: _Years) -> dict[str, Any]:
+        try:
+            for name, patch in own.items():
+                communities.check_section(self._sections, name, patch)
+            return {name: self._patch(name, patch, span) for name, patch in own.items()}
+        except SettingError as error:
+            raise error.within(self._community).within("communities") from None
 
     def resolved(self, entry: Any) -> Any:
         if not isinstance(entry, Mapping) or "set" in entry:
@@ -108,14 +165,20 @@ class _Changes:
         return {**years, "set": patches}
 
     def _patch(self, name: str, patch: Any, span: _Years) -> Any:
-        periods.check_changeable(name, patch)
+        if name == "communities":
+            for community in (each for each in _tables(patch, name) if each not in self._local):
+                raise SettingError(
+                    communities.unknown(self._local, community), f"{name}.{community}"
+                )
+            return {c: self._local[c].of_community(own, span) for c, own in patch.items()}
+        periods.check_changeable(self._sections, name, patch)
         base = self._given.get(name)
         base = base if isinstance(base, Mapping) else {}
         kind = None
         rereads = not patch.keys() & _SOURCES and any(key in patch for key in _READ_WITH)
         if base.get("enabled") is False:
             patch = merged(name, base, patch)
-        if rereads and name in _TIMED:
+        if rereads and _is_timed(name, self._context):
             source, kind = self._source(name, span)
             patch = merged(name, source, patch)
             if not patch.keys() & _SOURCES:
@@ -127,8 +190,8 @@ class _Changes:
         if name == "pregnancy" and "file" in patch and patch.get("enabled") is not False:
             inherited = base.get("among"), "file" in base and "among" in base
             patch = {INHERITED_AMONG: inherited, **patch}
-        done = _section(name, patch, self._context.from_year(span[0]))
-        if name in _TIMED and patch.keys() & _SOURCES:
+        done = _section(name, patch, self._context.from_year(span[0]), self._community)
+        if _is_timed(name, self._context) and patch.keys() & _SOURCES:
             self._readings.setdefault(name, []).append((span, _source_of(patch), done.get("kind")))
         if kind is not None and done.get("kind") == kind and base.get("enabled") is not False:
             # With its kind it would be a new table, and drop the multiplier that is in force.
@@ -155,3 +218,12 @@ class _Changes:
 def _source_of(section: Mapping[str, Any]) -> dict[str, Any]:
     keys = (*_SOURCES, *_READ_WITH, "kind", "among", "whose", "max_age")
     return {key: section[key] for key in keys if key in section}
+
+
+def _tables(given: Any, key: str) -> Mapping[str, Any]:
+    if not isinstance(given, Mapping):
+        raise v.unexpected(given, "a [section] for each", key)
+    for name, each in given.items():
+        if not isinstance(each, Mapping):
+            raise v.unexpected(each, "a table of keys", f"{key}.{name}")
+    return given

@@ -9,6 +9,7 @@ import attrs
 from des.rates.life_table import survivors
 from des.scenario import values as v
 from des.scenario.contagion import Epidemic, Neighbourhood
+from des.scenario.life_events import LIFE_EVENTS, BreakUp, LifeEvent, OwnEvent
 from des.scenario.sections import (
     Ageing,
     Alone,
@@ -20,8 +21,8 @@ from des.scenario.sections import (
     Immigration,
     Pair,
 )
-from des.scenario.structure import entries, section, unstructure
-from des.scenario.timed import BreakUp, Death, LeaveHome, OfCouples, Pregnancy, Separation, Timed
+from des.scenario.structure import entries, section, structure, unstructure
+from des.scenario.timed import Death, Pregnancy, Timed
 from des.scenario.values import SettingError
 
 # What the engine knows of everyone, and so cannot be an attribute's name.
@@ -29,6 +30,34 @@ BUILT_IN_VARIABLES = ("age", "sex", "year", "parity", "duration")
 _USUAL_MAX_POPULATION = 1_000_000
 
 _attributes = v.table_of(section(Attribute, optional=False))
+_own_events = v.table_of(section(OwnEvent, optional=False))
+_NOT_SECTIONS = ("start_year", "max_population", "communities", "own_events", "own_sections")
+_MOST_COMMUNITIES = 1000
+_MOST_OWN_EVENTS = 20
+
+Patches = Mapping[str, Mapping[str, Any]]
+
+
+def _communities(given: Any) -> dict[str, Patches]:
+    found: dict[str, Patches] = v.table_of(v.table_of(v.table_of(unstructure)))(given)
+    if len(found) > _MOST_COMMUNITIES:
+        raise SettingError(f"found {len(found):,}, expected at most {_MOST_COMMUNITIES:,}.")
+    for name in found:
+        if "." in name or not name.strip():
+            raise v.unexpected(name, "a name with no dot in it")
+    return found
+
+
+def _with_life_events(_: type, fields: list[Any]) -> list[Any]:
+    """A field for each declared event that has none written out, as those have that code names."""
+    names = [field.name for field in fields]
+    at = names.index("break_up")
+    more = [
+        fields[at].evolve(name=name, alias=name, type=Annotated[Any, section(event.settings)])
+        for name, event in LIFE_EVENTS.items()
+        if name not in names
+    ]
+    return [*fields[: at + 1], *more, *fields[at + 1 :]]
 
 
 @attrs.frozen(kw_only=True)
@@ -47,7 +76,7 @@ class Change:
         return self.from_year <= year and (self.to_year is None or year <= self.to_year)
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, field_transformer=_with_life_events)
 class Scenario:
     """A model, frozen and checked. Make one with `des.load_scenario`."""
 
@@ -67,24 +96,26 @@ class Scenario:
     want_partner: Annotated[Timed | None, section(Timed)] = None
     cohabit: Annotated[Timed | None, section(Timed)] = None
     pair: Annotated[Pair | None, section(Pair)] = None
-    marry: Annotated[OfCouples | None, section(OfCouples)] = None
     break_up: Annotated[BreakUp | None, section(BreakUp)] = None
-    separation: Annotated[Separation | None, section(Separation)] = None
-    divorce: Annotated[OfCouples | None, section(OfCouples)] = None
     alone: Annotated[Alone | None, section(Alone)] = None
     children_wanted: Annotated[ChildrenWanted | None, section(ChildrenWanted)] = None
     pregnancy: Annotated[Pregnancy | None, section(Pregnancy)] = None
     birth: Annotated[Birth | None, section(Birth)] = None
-    leave_home: Annotated[LeaveHome | None, section(LeaveHome)] = None
     immigration: Annotated[Immigration | None, section(Immigration)] = None
-    emigration: Annotated[Timed | None, section(Timed)] = None
     houses: Annotated[Houses | None, section(Houses)] = None
     epidemic: Annotated[Epidemic | None, section(Epidemic)] = None
     neighbourhood: Annotated[Neighbourhood | None, section(Neighbourhood)] = None
 
+    communities: Annotated[Mapping[str, Patches] | None, _communities] = None
+    own_events: Annotated[Mapping[str, OwnEvent] | None, _own_events] = None
+    # In a file and in a record, these stand beside the other sections.
+    own_sections: Annotated[Mapping[str, Timed | None] | None, None] = None
+
     change: Annotated[tuple[Change, ...], entries(Change)] = ()
 
     def __attrs_post_init__(self) -> None:
+        if len(self.own_events or ()) > _MOST_OWN_EVENTS:
+            raise SettingError(f"a scenario can have {_MOST_OWN_EVENTS} of these.", "own_events")
         for name, attribute in (self.attributes or {}).items():
             if name in BUILT_IN_VARIABLES:
                 raise SettingError(
@@ -100,6 +131,42 @@ class Scenario:
     def known_periods(self) -> list[tuple[int, "Scenario"]]:
         """Where `periods.periods` keeps its result."""
         return []
+
+    @cached_property
+    def known_plans(self) -> dict[str, "Scenario"]:
+        """Where `communities.plans` keeps its result."""
+        return {}
+
+    @cached_property
+    def life_events(self) -> dict[str, LifeEvent]:
+        """The built-in ones and the user's own, whether on or off."""
+        own = sorted((self.own_events or {}).items())
+        return LIFE_EVENTS | {name: event.declaration(name) for name, event in own}
+
+    @property
+    def sections(self) -> list[str]:
+        """The names of those that can change."""
+        return [*SECTIONS, *(self.own_events or ())]
+
+    def section(self, name: str) -> Any:
+        if self.own_events and name in self.own_events:
+            return (self.own_sections or {}).get(name)
+        return getattr(self, name)
+
+    def parsed(self, name: str, settings: Any) -> Any:
+        """A section from plain data."""
+        field: Any = attrs.fields_dict(Scenario).get(name)
+        try:
+            return (field.type.__metadata__[0] if field else section(Timed))(settings)
+        except SettingError as error:
+            raise error.within(name) from None
+
+    def with_sections(self, sections: Mapping[str, Any]) -> "Scenario":
+        own = {name: each for name, each in sections.items() if name in (self.own_events or ())}
+        others = {name: each for name, each in sections.items() if name not in own}
+        return attrs.evolve(
+            self, own_sections={**(self.own_sections or {}), **own} or None, **others
+        )
 
     @property
     def step_months(self) -> int:
@@ -126,12 +193,14 @@ class Scenario:
 
     def to_dict(self) -> dict[str, Any]:
         """Every setting as plain data, defaults included."""
-        return unstructure(self)  # type: ignore[no-any-return]
+        settings: dict[str, Any] = unstructure(self)
+        own = settings.pop("own_sections", {})
+        return settings | {name: each for name, each in own.items() if each is not None}
 
     def timed_sections(self) -> Iterator[tuple[str, Timed]]:
-        for name in attrs.fields_dict(Scenario):
-            if isinstance(getattr(self, name), Timed):
-                yield name, getattr(self, name)
+        for name in self.sections:
+            if isinstance(found := self.section(name), Timed):
+                yield name, found
 
     def survivors(self, male: bool, aligned: bool = True) -> list[float] | None:
         """The first year's life table by month of age, where one table covers a sex and under it
@@ -142,3 +211,20 @@ class Scenario:
         if not aligned:
             death = attrs.evolve(death, multipliers=())
         return survivors(death.table(male, self.first_year).wait())
+
+
+SECTIONS = [
+    name
+    for name, field in attrs.fields_dict(Scenario).items()
+    if field.default is None and name not in _NOT_SECTIONS
+]
+
+
+def from_settings(settings: Mapping[str, Any]) -> Scenario:
+    """The reverse of `Scenario.to_dict`."""
+    declared = settings.get("own_events")
+    own = [name for name in declared if name in settings] if isinstance(declared, Mapping) else []
+    if "own_sections" in settings:
+        raise SettingError("unknown key.", "own_sections")
+    scenario = structure(Scenario, {k: each for k, each in settings.items() if k not in own})
+    return scenario.with_sections({name: scenario.parsed(name, settings[name]) for name in own})

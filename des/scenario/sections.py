@@ -78,14 +78,26 @@ class Immigration:
 
 @attrs.frozen(kw_only=True)
 class Attribute:
-    """Something that each person has: by age, or drawn once, or taken from the mother."""
+    """Something that each person has: by age, drawn once, or taken from the mother."""
 
-    values: Annotated[tuple[str | float, ...], v.list_of(v.attribute)]
+    values: Annotated[tuple[str | float, ...] | None, v.list_of(v.attribute)] = None
     ages: Annotated[tuple[float, ...] | None, v.bounds] = None
     shares: Annotated[tuple[float, ...] | None, v.weights] = None
     from_mother: Annotated[bool, v.flag] = False
 
+    distribution: Annotated[str | None, v.one_of(["gamma", "lognormal"])] = None
+    variance: Annotated[float | None, v.number(0, 10, "a variance")] = None
+    heritability: Annotated[float | None, v.number(0, 1, "a correlation")] = None
+
     def __attrs_post_init__(self) -> None:
+        if self.distribution is not None:
+            self._check_distribution()
+            return
+        for key in ("variance", "heritability"):
+            if getattr(self, key) is not None:
+                raise SettingError('this needs a distribution, "gamma" or "lognormal".', key)
+        if self.values is None:
+            raise SettingError("this key is missing. Give values, or a distribution.", "values")
         if self.ages is None:
             v.same_length("shares", self.shares, "values", self.values)
             return
@@ -94,6 +106,14 @@ class Attribute:
         if self.ages[0]:
             raise v.unexpected(self.ages, "ages that start at 0", "ages")
         v.same_length("values", self.values, "ages", self.ages)
+
+    def _check_distribution(self) -> None:
+        for key in ("values", "ages", "shares", "from_mother"):
+            if getattr(self, key):
+                hint = " To inherit it, give heritability." * (key == "from_mother")
+                raise SettingError(f"what has a distribution has no {key}.{hint}", key)
+        if self.variance is None:
+            raise SettingError("this key is missing, and a distribution needs it.", "variance")
 
 
 @attrs.frozen(kw_only=True)
@@ -131,6 +151,7 @@ class Pair:
     gap_spread_years: Annotated[float, v.number(0.5, 1000)] = 3
     sample_size: Annotated[int, v.whole(1, 10_000)] = 30
     same_sex_share: Annotated[float, v.probability] = 0
+    outside_share: Annotated[float | None, v.probability] = None  # 0, and left out of a record
     patience_months: Annotated[int | None, v.whole(1, 12_000)] = None
     targets: Annotated[tuple[ByYear, ...], entries(ByYear)] = ()
 

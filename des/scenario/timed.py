@@ -48,6 +48,10 @@ def _coefficients(given: Any) -> dict[str, float]:
     return coefficients
 
 
+def _attribute_or_off(given: Any) -> str | None:
+    return None if given is False else str(v.text(given))
+
+
 @attrs.frozen(kw_only=True)
 class Case:
     when: Annotated[Profile, _when] = attrs.field(factory=dict)
@@ -69,6 +73,7 @@ class Timed:
     rule: Annotated[str | None, v.text] = None
     every_months: Annotated[Months | None, interval] = None
     multiplier: Annotated[float, v.amount] = 1
+    scale_by: Annotated[str | None, _attribute_or_off] = None
     source: Annotated[str | None, v.text] = None  # where the numbers come from, for the reader
 
     from_year: Annotated[int | None, v.year] = None
@@ -195,6 +200,10 @@ class Timed:
     def certain_at(self) -> float | None:
         return None
 
+    def why_idle(self, key: str) -> str:
+        """Why the section's other keys leave this one with no effect, if they do."""
+        return ""
+
     def _check_columns(self) -> None:
         given = [
             key
@@ -282,17 +291,6 @@ class OfCouples(ByWomansAge):
 
 
 @attrs.frozen(kw_only=True)
-class BreakUp(OfCouples):
-    among: Annotated[str, v.one_of(["all", "cohabiting"])] = "all"
-
-
-@attrs.frozen(kw_only=True)
-class Separation(OfCouples):
-    # None is "union", and is left out of a run's record.
-    duration_from: Annotated[str | None, v.one_of(["union", "wedding"])] = None
-
-
-@attrs.frozen(kw_only=True)
 class Pregnancy(ByWomansAge):
     among: Annotated[str, v.one_of(["partnered", "all"])] = "partnered"
     gestation_months: Annotated[int, v.whole(1, 24)] = 9
@@ -320,9 +318,3 @@ class Pregnancy(ByWomansAge):
     def tables_by_parity(self, profile: Profile) -> list[RateTable]:
         parities = range(self.top_parity + 1)
         return [self.table_for({**profile, "parity": parity}) for parity in parities]
-
-
-@attrs.frozen(kw_only=True)
-class LeaveHome(Timed):
-    group_share: Annotated[float, v.probability] = 0
-    max_group_size: Annotated[int, v.whole(2, 100)] = 4

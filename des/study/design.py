@@ -90,7 +90,9 @@ class Design:
         for was, now in itertools.zip_longest(saved.axes, self.axes):
             yield "in [vary], an entry", was and _as_written(was), now and _as_written(now)
         for cell in range(1, len(self.changes) + 1):
-            old, new = (flatten(design.settings(cell)) for design in (saved, self))
+            old, new = (
+                flatten(dict(sorted(design.settings(cell).items()))) for design in (saved, self)
+            )
             for key in {**old, **new}:
                 if key not in ("name", "description"):
                     yield f"the scenario's {key}", old.get(key), new.get(key)

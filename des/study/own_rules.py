@@ -69,6 +69,11 @@ def fingerprints(names: Iterable[Named]) -> dict[str, str]:
 
 def _definition(rule: Callable[..., Any], seen: set[object]) -> Iterator[str]:
     """A plugin's whole file. Of a script or a notebook, only the rule and what it refers to."""
+    for name, member in vars(rule).items() if inspect.isclass(rule) else ():
+        if inspect.isfunction(member):
+            yield from _definition(member, seen)
+        elif _is_plain(member) and not name.startswith("__"):
+            yield repr(member)
     function = rule if inspect.isfunction(rule) else getattr(rule, "func", type(rule).__call__)
     if not inspect.isfunction(function) or function in seen:
         return

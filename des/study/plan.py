@@ -14,12 +14,13 @@ from des.scenario import values as v
 from des.scenario.layers import nested
 from des.scenario.schema import Scenario
 from des.scenario.toml_file import parse_toml
-from des.simulation import LARGEST_SEED, check_rule_names
+from des.simulation import LARGEST_SEED, REGISTERED
 from des.study.toml_text import assignments
 
 Source = str | Path | Mapping[str, Any]
 
 MOST_RUNS = 1_000_000
+_DEPTHS = {"communities": 3, "attributes": 2}  # the tables above a key, where more than one
 _SHARED = ("scenario", "description", "replicates", "seed", "set")
 
 
@@ -45,7 +46,7 @@ class Plan:
         try:
             # The scenario, and any file that a setting names, is relative to the study's file.
             with chdir(self.folder):
-                return loading.load(self.base, overrides, check_rule_names, self.origin)
+                return loading.load(self.base, overrides, REGISTERED, self.origin)
         except InputError as error:
             problem = str(error).removeprefix(f"{self.origin}: ")
             where = f"\nThis is with {assignments(changes)}." if changes else ""
@@ -112,17 +113,22 @@ def _is_scenario_key(key: str) -> bool:
     return key.partition(".")[0] in attrs.fields_dict(Scenario)
 
 
+def _spread(key: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
+    if depth and isinstance(value, Mapping) and value:
+        for name, inner in value.items():
+            yield from _spread(f"{key}.{name}", inner, depth - 1)
+    else:
+        yield key, value
+
+
 def _dotted(section: Any) -> dict[str, Any]:
     """TOML reads "houses.locality" as one key, but houses.locality as a table. Both mean it."""
     if not isinstance(section, Mapping):
         raise v.unexpected(section, "a [section] of keys")
     flat: dict[str, Any] = {}
     for name, value in section.items():
-        is_table = isinstance(value, Mapping) and value and name in attrs.fields_dict(Scenario)
-        inner = (
-            {f"{name}.{key}": each for key, each in value.items()} if is_table else {name: value}
-        )
-        for key, each in inner.items():
+        is_section = name in (*attrs.fields_dict(Scenario), *REGISTERED.own_events())
+        for key, each in _spread(str(name), value, _DEPTHS.get(name, int(is_section))):
             if key in flat:
                 raise v.SettingError(f"{key} is given twice.")
             flat[str(key)] = each

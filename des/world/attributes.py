@@ -20,22 +20,16 @@ class AttributeLog:
         place = self._places.setdefault(key, len(self._places))
         self.rows = extend(self.rows, vec[i32]([person, place, month]))
 
-    def take_rows(self) -> vec[i32]:
+    def take(self) -> tuple[vec[i32], list[tuple[str, str, float | None]]]:
+        """The rows held, and the name, text and number that each of their places stands for."""
         rows, self.rows = self.rows, vec[i32]()
-        return rows
+        places, self._places = self._places, {}
+        return rows, [
+            (name, text, float(text) if is_number else None) for name, text, is_number in places
+        ]
 
     def is_long(self) -> bool:
-        """Whether the rows held are many, also beside the values that must go with them."""
-        return len(self.rows) > _MANY_NUMBERS + 25 * len(self._places)
-
-    def names(self) -> list[str]:
-        return sorted({name for name, _, _ in self._places})
-
-    def values(self) -> list[tuple[str, str, float | None]]:
-        """The name, text and number that each place stands for."""
-        return [
-            (name, text, float(text) if number else None) for name, text, number in self._places
-        ]
+        return len(self.rows) > _MANY_NUMBERS
 
 
 def value_of(text: str, number: float | None) -> Value:

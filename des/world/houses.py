@@ -17,10 +17,20 @@ STILL_OPEN: Final = MISSING
 
 
 class House:
-    __slots__ = ("built", "capacity", "empty_since", "id", "residents", "ruined", "titles")
+    __slots__ = (
+        "built",
+        "capacity",
+        "community",
+        "empty_since",
+        "id",
+        "residents",
+        "ruined",
+        "titles",
+    )
 
-    def __init__(self, number: int, capacity: int, built: int) -> None:
+    def __init__(self, number: int, capacity: int, built: int, community: int) -> None:
         self.id = number
+        self.community = community
         self.capacity = capacity
         self.built = built
         self.ruined: int | None = None
@@ -76,15 +86,22 @@ class Ownership:
         self.how = how
 
 
+class Site:
+    """The houses of one community, by id."""
+
+    def __init__(self) -> None:
+        self.free: SortedList[int] = SortedList()  # standing, with no residents and no owner
+        self.occupied = Ranks()
+        self.standing = 0
+
+
 class Stock:
     """Every house. All changes go through here, which keeps the indexes and spells true."""
 
-    def __init__(self) -> None:
+    def __init__(self, communities: int) -> None:
         self.houses: dict[int, House] = {}
-        self.free: SortedList[int] = SortedList()  # standing, with no residents and no owner
-        self.occupied = Ranks()
+        self.sites = [Site() for _ in range(communities)]
         self.last_id = 0
-        self.standing = 0
         self.overcrowded = 0
         self.titles: dict[int, Title] = {}
         self.titles_issued = 0
@@ -103,34 +120,34 @@ class Stock:
     def titles_of(self, person: Person) -> tuple[Title, ...]:
         return self._titles_by_owner.get(person.id, ())
 
-    def build(self, capacity: int, month: int, number: int = 0) -> House:
-        house = House(number or self.last_id + 1, capacity, month)
+    def build(self, capacity: int, month: int, community: int, number: int = 0) -> House:
+        house = House(number or self.last_id + 1, capacity, month, community)
         self.last_id = max(self.last_id, house.id)
         self.houses[house.id] = house
-        self.standing += 1
-        self.free.add(house.id)
+        self.sites[house.community].standing += 1
+        self.sites[house.community].free.add(house.id)
         return house
 
-    def set_capacity(self, capacity: int) -> None:
-        """Of every house that stands."""
-        self.overcrowded = 0
+    def set_capacity(self, community: int, capacity: int) -> None:
+        """Of every house that stands there."""
         for house in self.houses.values():
-            if house.ruined is None:
+            if house.ruined is None and house.community == community:
+                size = len(house.residents)
+                self.overcrowded += int(size > capacity) - int(size > house.capacity)
                 house.capacity = capacity
-                self.overcrowded += len(house.residents) > capacity
 
     def ruin(self, house: House, month: int) -> None:
         for title in list(house.titles):
             self.revoke(title, month)
-        self.free.remove(house.id)
+        self.sites[house.community].free.remove(house.id)
         house.ruined = month
-        self.standing -= 1
+        self.sites[house.community].standing -= 1
 
     def move_in(self, person: Person, house: House, month: int) -> None:
         self.move_out(person, month)
         if not house.residents:
             self._take(house)
-            self.occupied.add(house.id)
+            self.sites[house.community].occupied.add(house.id)
             house.empty_since = None
         if len(house.residents) == house.capacity:
             self.overcrowded += 1
@@ -149,7 +166,7 @@ class Stock:
         if len(house.residents) == house.capacity:
             self.overcrowded -= 1
         if not house.residents:
-            self.occupied.remove(house.id)
+            self.sites[house.community].occupied.remove(house.id)
             self._free_if_abandoned(house)
 
     def grant(
@@ -190,11 +207,11 @@ class Stock:
 
     def _take(self, house: House) -> None:
         if not house.residents and not house.titles:
-            self.free.discard(house.id)
+            self.sites[house.community].free.discard(house.id)
 
     def _free_if_abandoned(self, house: House) -> None:
         if not house.residents and not house.titles:
-            self.free.add(house.id)
+            self.sites[house.community].free.add(house.id)
 
 
 def _spell(title: Title, end: int) -> Ownership:

@@ -40,7 +40,10 @@ def _faults_of_people(world: World) -> Iterator[str]:
             yield f"person {person.id} is in a marriage but is {person.marital_status}"
         if person.partnership == SEEKING:
             seeking.add(person.id)
-    strays = seeking.symmetric_difference(id for pool in world.seekers for id in pool.ids())
+        if partner is not None and partner.community != person.community:
+            yield f"person {person.id} and their partner are in different communities"
+    pools = [pool for each in world.seekers.by_community for pool in each]
+    strays = seeking.symmetric_difference(id for pool in pools for id in pool.ids())
     if strays:
         yield f"the pool of seekers is wrong about person {min(strays)}"
 
@@ -58,6 +61,9 @@ def _faults_of_houses(world: World) -> Iterator[str]:
                 yield f"person {person.id} is dead but lives in house {house.id}"
             if person.house != house.id or homes[person.id] > 1:
                 yield f"person {person.id} has two homes"
+        for person in [*house.residents, *(title.owner for title in house.titles)]:
+            if person.community != house.community:
+                yield f"person {person.id} lives in or owns house {house.id} of another community"
         for title in house.titles:
             if not title.owner.alive:
                 yield f"person {title.owner.id} is dead but owns house {house.id}"

@@ -10,13 +10,14 @@ from types import MappingProxyType
 from typing import Final
 
 from des.errors import IllegalTransitionError
+from des.person_fields import NO_LIMIT as NO_LIMIT
+from des.person_fields import SLOTS
+from des.world.columns import Column
+from des.world.columns import Value as Value
 from des.world.states import CHILD, NOT_PREGNANT, TRANSITIONS
 
-Value = str | int | float
-
-NO_LIMIT: Final = 1_000_000
 LONG_AGO: Final = -1_000_000
-_NO_ATTRIBUTES: Final[Mapping[str, Value]] = MappingProxyType({})
+_NO_COLUMNS: Final[dict[str, Column]] = {}
 _PARTNERSHIP: Final = TRANSITIONS["partnership"]
 _PREGNANCY: Final = TRANSITIONS["pregnancy"]
 
@@ -24,12 +25,7 @@ _PREGNANCY: Final = TRANSITIONS["pregnancy"]
 class Person:
     """Someone living or dead. Rules read these fields and leave changing them to the world."""
 
-    __slots__ = (
-        "alive", "alone_until", "attributes", "born", "born_here", "children", "children_wanted",
-        "conceived_with", "died", "entered", "father", "house", "id", "left", "male",
-        "marital_status", "mother", "partner", "partnership", "partnership_seq", "pool",
-        "pregnancy", "pregnancy_seq", "resting_until", "stage", "unions",
-    )  # fmt: skip
+    __slots__ = SLOTS
 
     def __init__(self, number: int, male: bool, born: int, entered: int) -> None:
         self.id = number
@@ -46,13 +42,16 @@ class Person:
         self.partner: Person | None = None
         self.unions: tuple[Union, ...] = ()  # earliest first
         self.marital_status = "never_married"  # in law: cohabiting does not change it
-        self.attributes = _NO_ATTRIBUTES
+        self.row = 0  # their place in order of entry, and in each of the `columns` of attributes
+        self.columns = _NO_COLUMNS
+        self.community = 0  # its place in the scenario
         self.house = 0  # the id of the house they live in, or 0
 
         self.stage = 0
         self.partnership = CHILD
         self.partnership_seq = 0  # the trace row that put them in that state
-        self.pool = 0  # of seekers, while they are one
+        self.seeks_cohabitation = False  # these two hold while they are a seeker
+        self.seeks_same_sex = False
         self.pregnancy = NOT_PREGNANT
         self.pregnancy_seq = 0
         self.conceived_with: Person | None = None
@@ -63,6 +62,15 @@ class Person:
 
     def __repr__(self) -> str:
         return f"<person {self.id}>"
+
+    @property
+    def attributes(self) -> Mapping[str, Value]:
+        values = [(name, column.get(self.row)) for name, column in self.columns.items()]
+        return MappingProxyType({name: value for name, value in values if value is not None})
+
+    def attribute(self, name: str) -> Value | None:
+        column = self.columns.get(name)
+        return None if column is None else column.get(self.row)
 
     def change_partnership(self, event: str) -> None:
         state = _PARTNERSHIP[event].get(self.partnership)
@@ -109,3 +117,7 @@ def separation_of(person: Person) -> Union | None:
             if union.end_reason == "separation" and union.divorced is None:
                 return union
     return None
+
+
+def wife_first(seeker: Person, match: Person) -> tuple[Person, Person]:
+    return (match, seeker) if seeker.male and not match.male else (seeker, match)

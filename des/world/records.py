@@ -4,18 +4,21 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Final
 
-from librt.vecs import extend, vec
+from librt.vecs import append, extend, vec
 from mypy_extensions import i32
 
-from des.vocabulary import MISSING
+from des.person_fields import IN_TABLE
+from des.vocabulary import COMMUNITY, MISSING
 from des.world.houses import STILL_OPEN
-from des.world.person import NO_LIMIT, Person, Union
+from des.world.person import Person, Union
 from des.world.world import World
 
 # Made one by one, as the lists of a large run take much memory.
 Columns = Iterator[tuple[str, Sequence[object]]]
 FLOWS: Final = ("births", "deaths", "arrivals", "departures")
 _ROWS_IN_PART: Final = 50_000
+_NAMES: Final = [field.name for field in IN_TABLE]
+_NULLS: Final = [MISSING if field.null is None else field.null for field in IN_TABLE]
 
 
 class Packed:
@@ -37,7 +40,7 @@ def people(world: World) -> Iterator[Packed]:
     for start in range(0, len(everyone), _ROWS_IN_PART):
         part = Packed()
         for person in everyone[start : start + _ROWS_IN_PART]:
-            part.add(_person(person, part))
+            _add_person(person, part)
         yield part
 
 
@@ -57,21 +60,19 @@ def residences(world: World) -> Iterator[Packed]:
         yield part
 
 
-def _person(person: Person, part: Packed) -> vec[i32]:
-    return vec[i32](
-        [
-            person.id,
-            part.word("M" if person.male else "F"),
-            person.born,
-            _month(person.died),
-            MISSING if person.mother is None else person.mother.id,
-            MISSING if person.father is None else person.father.id,
-            person.entered,
-            _month(person.left),
-            part.word(person.marital_status),
-            MISSING if person.children_wanted == NO_LIMIT else person.children_wanted,
-        ]
-    )
+def _add_person(person: Person, part: Packed) -> None:
+    rows = part.rows
+    for at in range(len(_NAMES)):
+        value: object = getattr(person, _NAMES[at])
+        if isinstance(value, bool):
+            rows = append(rows, part.word(IN_TABLE[at].words[value]))
+        elif isinstance(value, int):
+            rows = append(rows, MISSING if value == _NULLS[at] else value)
+        elif isinstance(value, str):
+            rows = append(rows, part.word(value))
+        else:
+            rows = append(rows, value.id if isinstance(value, Person) else MISSING)
+    part.rows = rows
 
 
 def _union(union: Union, part: Packed) -> vec[i32]:
@@ -95,9 +96,9 @@ def _month(month: int | None) -> int:
 
 def attributes(world: World) -> Columns:
     """Everyone's latest values, which are the further columns of the people table."""
-    for name in world.attributes.names():
-        if name != "marital_status":
-            yield name, [person.attributes.get(name) for person in world.people.everyone]
+    for name in sorted(world.columns):
+        column = world.columns[name]
+        yield name, [column.get(row) for row in range(len(world.people.everyone))]
 
 
 def houses(world: World) -> Columns:
@@ -106,6 +107,8 @@ def houses(world: World) -> Columns:
     yield "capacity", [house.capacity for house in stock]
     yield "built", [house.built for house in stock]
     yield "ruined", [house.ruined for house in stock]
+    if world.communities:
+        yield COMMUNITY, [world.communities[house.community] for house in stock]
 
 
 def ownerships(world: World) -> Columns:
@@ -142,8 +145,8 @@ class Yearbook:
                 "men": world.living_men,
                 "women": world.population - world.living_men,
                 **{flow: totals[flow] - self._before[flow] for flow in FLOWS},
-                "houses": stock.standing,
-                "occupied": stock.occupied.count,
+                "houses": sum(site.standing for site in stock.sites),
+                "occupied": sum(site.occupied.count for site in stock.sites),
                 "unhoused": world.population - stock.housed,
                 "overcrowded": stock.overcrowded,
             }

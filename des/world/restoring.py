@@ -4,11 +4,13 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
+from des.person_fields import IN_STATE, IN_TABLE
+from des.vocabulary import COMMUNITY
 from des.world.attributes import value_of
 from des.world.houses import STILL_OPEN, Ownership, Title
 from des.world.kinship import eldest_first
 from des.world.person import Person, Union
-from des.world.saving import MACHINES, NUMBERS, STATES, TOTALS
+from des.world.saving import TOTALS
 from des.world.states import (
     DEAD,
     GONE,
@@ -35,7 +37,12 @@ def restore(world: World, tables: Mapping[str, Rows], stores: Stores) -> None:
     for row in tables["attributes"]:
         value = value_of(row["value"], row["number"])
         world.set_attribute(people[row["person"]], row["name"], value, row["start"])
-    _restore_houses(world, tables, stores)
+    numbers = {name: number for number, name in enumerate(world.communities)}
+    for person in world.living():
+        person.community = numbers[str(person.attribute(COMMUNITY))] if numbers else 0
+        if person.partnership == SEEKING:
+            world.seekers.holding(person).enter(person)
+    _restore_houses(world, tables, stores, numbers)
     *totals, world.stock.titles_issued = stores.pop("world totals").values()
     for name, total in zip(TOTALS, totals, strict=True):
         setattr(world, name, total)
@@ -55,11 +62,13 @@ def link_parents(links: Iterable[tuple[Person, Person | None, Person | None]]) -
 
 def _restore_people(world: World, rows: Rows, stores: Stores) -> None:
     people, parents = world.people, []
+    plain = [field for field in IN_TABLE if field.kind != "person"]
     for row in rows:
-        person = Person(row["id"], row["sex"] == "M", row["born"], row["entered"])
-        person.died, person.left = row["died"], row["left"]
-        if row["children_wanted"] is not None:
-            person.children_wanted = row["children_wanted"]
+        person = Person(0, False, 0, 0)
+        for field in plain:
+            value = row[field.column or field.name]
+            value = bool(field.words.index(value)) if field.kind == "flag" else value
+            setattr(person, field.name, field.null if value is None else value)
         if person.died is not None or person.left is not None:
             person.alive = False
             person.partnership = person.pregnancy = GONE if person.died is None else DEAD
@@ -68,25 +77,24 @@ def _restore_people(world: World, rows: Rows, stores: Stores) -> None:
         (child, people.get(mother or 0), people.get(father or 0))
         for child, mother, father in parents
     )
-    for name in NUMBERS:
-        for subject, number in stores.pop(f"person {name}", {}).items():
-            setattr(people[subject], name, number)
-    for name in MACHINES:
-        for subject, place in stores.pop(f"person {name}", {}).items():
-            setattr(people[subject], name, STATES[place])
-    for subject, father in stores.pop("person conceived_with", {}).items():
-        people[subject].conceived_with = people[father]
-    for subject in stores.pop("person born_here", {}):
-        people[subject].born_here = True
-    for person in world.living():
-        if person.partnership == SEEKING:
-            world.seekers[person.pool].enter(person)
+    # Format 1 kept a seeker's pool as the sum of 1 for a man, 2 to cohabit and 4 for the same sex.
+    for subject, pool in stores.pop("person pool", {}).items():
+        people[subject].seeks_cohabitation = bool(pool & 2)
+        people[subject].seeks_same_sex = bool(pool & 4)
+    for field in IN_STATE:
+        read = {"flag": bool, "word": field.words.__getitem__, "person": people.get}
+        decode: Any = read.get(field.kind, int)
+        for subject, number in stores.pop(f"person {field.name}", {}).items():
+            setattr(people[subject], field.name, decode(number))
 
 
-def _restore_houses(world: World, tables: Mapping[str, Rows], stores: Stores) -> None:
+def _restore_houses(
+    world: World, tables: Mapping[str, Rows], stores: Stores, communities: dict[str, int]
+) -> None:
     stock, people = world.stock, world.people
     for row in tables["houses"]:
-        house = stock.build(row["capacity"], row["built"], row["id"])
+        community = communities[row[COMMUNITY]] if communities else 0
+        house = stock.build(row["capacity"], row["built"], community, row["id"])
         if row["ruined"] is not None:
             stock.ruin(house, row["ruined"])
     for row in tables["residences"]:

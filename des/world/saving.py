@@ -3,55 +3,34 @@
 from collections.abc import Iterator
 from typing import Final
 
-from librt.vecs import extend, vec
+from librt.vecs import append, vec
 from mypy_extensions import i32
 
+from des.person_fields import IN_STATE
 from des.world.person import Person
-from des.world.states import ALONE, CHILD, NOT_PREGNANT, PAIRED, PREGNANT, SEEKING, SINGLE
 from des.world.world import World
 
-# Saved runs name a state by its place here, so add only at the end.
-STATES: Final = [CHILD, SINGLE, SEEKING, PAIRED, ALONE, NOT_PREGNANT, PREGNANT]
-MACHINES: Final = ["partnership", "pregnancy"]
-NUMBERS: Final = [
-    "stage",
-    "partnership_seq",
-    "pool",
-    "pregnancy_seq",
-    "alone_until",
-    "resting_until",
-]
-PERSON_STORES: Final = [
-    f"person {name}" for name in (*NUMBERS, *MACHINES, "conceived_with", "born_here")
-]
+PERSON_STORES: Final = [f"person {field.name}" for field in IN_STATE]
 TOTALS: Final = ["founders", "births", "arrivals", "deaths", "departures"]
 
 
 def people(world: World) -> vec[i32]:
     """Rows of an id and then PERSON_STORES: first a newcomer's, then one for each of the living.
     A store holds only the values that differ from the newcomer's."""
-    rows = _row(Person(0, False, 0, 0))
-    for person in world.living():
-        rows = extend(rows, _row(person))
+    names = [field.name for field in IN_STATE]
+    places = [{word: place for place, word in enumerate(field.words)} for field in IN_STATE]
+    rows = vec[i32](capacity=(1 + len(names)) * (1 + world.population))
+    for person in [Person(0, False, 0, 0), *world.living()]:
+        rows = append(rows, person.id)
+        for at in range(len(names)):
+            value: object = getattr(person, names[at])
+            if isinstance(value, int):
+                rows = append(rows, value)
+            elif isinstance(value, str):
+                rows = append(rows, places[at][value])
+            else:
+                rows = append(rows, value.id if isinstance(value, Person) else 0)
     return rows
-
-
-def _row(person: Person) -> vec[i32]:
-    return vec[i32](
-        [
-            person.id,
-            person.stage,
-            person.partnership_seq,
-            person.pool,
-            person.pregnancy_seq,
-            person.alone_until,
-            person.resting_until,
-            STATES.index(person.partnership),
-            STATES.index(person.pregnancy),
-            0 if person.conceived_with is None else person.conceived_with.id,
-            int(person.born_here),
-        ]
-    )
 
 
 def stores(world: World) -> Iterator[tuple[str, dict[int, int]]]:

@@ -1,4 +1,4 @@
-"""The pool of people who are looking for a partner."""
+"""The pools of people who are looking for a partner."""
 
 from typing import Final
 
@@ -6,37 +6,78 @@ from librt.vecs import vec
 from mypy_extensions import i64
 
 from des.kernel.ranks import Ranks
+from des.kernel.streams import Draw, shuffled
+from des.world.people import People
 from des.world.person import Person
 
 # A key is a birth month and an id in one integer, which sorts much faster than a pair.
-ID_BITS: Final = 32
-ID_MASK: Final = (1 << ID_BITS) - 1
+_ID_BITS: Final = 32
+_ID_MASK: Final = (1 << _ID_BITS) - 1
 
 
-# A pool's number is the sum of those of these that describe its seekers.
-MEN: Final = 1
-TO_COHABIT: Final = 2
-SAME_SEX: Final = 4
-POOLS: Final = 8
+class Pool(Ranks):
+    """Seekers who are alike in these fields, eldest first: a range of ages is a range of places."""
 
-
-def counterpart(pool: int) -> int:
-    """The pool in which the seekers of `pool` look."""
-    return pool if pool & SAME_SEX else pool ^ MEN
-
-
-class Seekers(Ranks):
-    """The keys of one pool, eldest first, so that a range of ages is a range of places."""
+    def __init__(
+        self, people: People, community: int, male: bool, to_cohabit: bool, same_sex: bool
+    ) -> None:
+        super().__init__()
+        self._people = people
+        self.community = community
+        self.male = male
+        self.to_cohabit = to_cohabit
+        self.same_sex = same_sex
 
     def enter(self, person: Person) -> None:
-        self.add(person.born << ID_BITS | person.id)
+        self.add(person.born << _ID_BITS | person.id)
 
     def leave(self, person: Person) -> None:
-        self.remove(person.born << ID_BITS | person.id)
+        self.remove(person.born << _ID_BITS | person.id)
 
     def first_born_from(self, month: int) -> int:
         """The place of the eldest seeker born in `month` or later."""
-        return self.first_from(month << ID_BITS)
+        return self.first_from(month << _ID_BITS)
+
+    def born_at(self, place: int) -> int:
+        """It does not touch the person, who may be far off in memory."""
+        return self.at(place) >> _ID_BITS
+
+    def person_at(self, place: int) -> Person:
+        return self._people[self.at(place) & _ID_MASK]
+
+    def place_of(self, person: Person) -> int:
+        return self.first_from(person.born << _ID_BITS | person.id)
 
     def ids(self) -> vec[i64]:
-        return vec[i64]([key & ID_MASK for key in self.in_order()])
+        return vec[i64]([key & _ID_MASK for key in self.in_order()])
+
+    def in_random_order(self, draw: Draw) -> list[Person]:
+        order = shuffled(self.ids(), draw)
+        self._people.fetch(order, with_partners=False)
+        return [self._people[subject] for subject in order]
+
+
+class Pools:
+    def __init__(self, people: People, communities: int) -> None:
+        both = (False, True)
+        self.by_community = [
+            [
+                Pool(people, community, male, to_cohabit, same_sex)
+                for same_sex in both
+                for to_cohabit in both
+                for male in both
+            ]
+            for community in range(communities)
+        ]
+
+    def of(self, community: int, male: bool, to_cohabit: bool, same_sex: bool) -> Pool:
+        return self.by_community[community][int(male) + 2 * int(to_cohabit) + 4 * int(same_sex)]
+
+    def holding(self, seeker: Person) -> Pool:
+        return self.of(
+            seeker.community, seeker.male, seeker.seeks_cohabitation, seeker.seeks_same_sex
+        )
+
+    def facing(self, pool: Pool, community: int) -> Pool:
+        """Where, in a community, the seekers of `pool` would look."""
+        return self.of(community, pool.male == pool.same_sex, pool.to_cohabit, pool.same_sex)

@@ -1,23 +1,27 @@
 """Everyone who has lived, their unions and their houses."""
 
+from des.vocabulary import BORN_IN, COMMUNITY
+from des.world import columns
 from des.world.attributes import AttributeLog
 from des.world.houses import Stock
 from des.world.people import People
 from des.world.person import Person, Union, Value
-from des.world.seekers import POOLS, Seekers
+from des.world.seekers import Pools
 from des.world.states import SEEKING
 
 
 class World:
     """The changes that involve more than one record are made here, so that none is half made."""
 
-    def __init__(self) -> None:
+    def __init__(self, communities: list[str]) -> None:
+        self.communities = communities  # their names, or none for a run that has one
         self.people = People()
         self.population = 0
         self._living: list[Person] = []  # and those who have gone since it was last asked for
         self.unions: list[Union] = []
-        self.seekers = [Seekers() for _ in range(POOLS)]
-        self.stock = Stock()
+        self.seekers = Pools(self.people, len(communities) or 1)
+        self.stock = Stock(len(communities) or 1)
+        self.columns: dict[str, columns.Column] = {}
         self.attributes = AttributeLog()
         self._date: int | None = None
         self.last_person = 0
@@ -42,9 +46,9 @@ class World:
             self._living = [person for person in self._living if person.alive]
         return self._living
 
-    def add_founder(self, male: bool, born: int) -> Person:
+    def add_founder(self, male: bool, born: int, community: int) -> Person:
         self.founders += 1
-        return self.add(Person(self.last_person + 1, male, born, 0))
+        return self.place(self.add(Person(self.last_person + 1, male, born, 0)), community)
 
     def add_baby(self, male: bool, month: int, mother: Person, father: Person | None) -> Person:
         self.births += 1
@@ -53,9 +57,28 @@ class World:
         mother.children += (baby,)
         if father is not None:
             father.children += (baby,)
-        return self.add(baby)
+        return self.place(self.add(baby), mother.community)
+
+    def place(self, newcomer: Person, community: int) -> Person:
+        if self.communities:
+            newcomer.community = community
+            for name in (COMMUNITY, BORN_IN):
+                self.set_attribute(newcomer, name, self.communities[community], newcomer.entered)
+        return newcomer
+
+    def resettle(self, person: Person, community: int, month: int) -> None:
+        """They leave their house, and have none in the new community."""
+        is_seeking = person.partnership == SEEKING
+        if is_seeking:
+            self.seekers.holding(person).leave(person)
+        self.stock.move_out(person, month)
+        person.community = community
+        self.set_attribute(person, COMMUNITY, self.communities[community], month)
+        if is_seeking:
+            self.seekers.holding(person).enter(person)
 
     def add(self, person: Person) -> Person:
+        person.row, person.columns = len(self.people.everyone), self.columns
         self.people.add(person)
         if person.id > self.last_person:
             self.last_person = person.id
@@ -70,24 +93,24 @@ class World:
         if name == "marital_status":
             person.marital_status = str(value)
         else:
-            person.attributes = {**person.attributes, name: value}
+            columns.put(self.columns, name, person.row, value)
         self.attributes.add(person.id, name, value, month)
 
     def set_status(self, person: Person, status: str, month: int) -> None:
         person.marital_status = status
         self.attributes.add(person.id, "marital_status", status, month)
 
-    def start_seeking(self, person: Person, pool: int) -> None:
+    def start_seeking(self, person: Person, to_cohabit: bool, same_sex: bool) -> None:
         person.change_partnership("want_partner")
-        person.pool = pool
-        self.seekers[pool].enter(person)
+        person.seeks_cohabitation, person.seeks_same_sex = to_cohabit, same_sex
+        self.seekers.holding(person).enter(person)
 
     def stop_seeking(self, person: Person, event: str) -> None:
         was_seeking = person.partnership == SEEKING
         person.change_partnership(event)
         if was_seeking:
-            self.seekers[person.pool].leave(person)
-            person.pool = 0
+            self.seekers.holding(person).leave(person)
+            person.seeks_cohabitation = person.seeks_same_sex = False
 
     def start_union(self, wife: Person, husband: Person, month: int, seq: int) -> Union:
         for person in (wife, husband):

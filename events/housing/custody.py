@@ -1,21 +1,23 @@
 """When a couple parts, the one with the weaker claim leaves, and custody is decided."""
 
 from des.kernel.trace import Event
+from des.scenario.life_events import LIFE_EVENTS
 from des.world.houses import House
 from des.world.kinship import FURTHEST_DEGREE, degree, parents, siblings
 from des.world.person import Person
 
-from ..machinery.engine import Engine
-from .homes import Homes, has_room
+from ..machinery.community import Community
+from .homes import has_room, homes_of
 
 
 class Custody:
-    def __init__(self, engine: Engine, homes: Homes) -> None:
-        self._people = engine.world.people
+    def __init__(self, here: Community) -> None:
+        homes = homes_of(here)
+        self._people = here.world.people
         self._homes = homes
-        self._draw = engine.streams.uniform("custody")
-        for event in ("break_up", "separation"):
-            engine.trace.subscribe(event, self._after_break_up)
+        self._draw = here.streams.uniform("custody")
+        for event in (each for each in LIFE_EVENTS.values() if each.ends_union):
+            here.on(event.name, self._after_break_up)
 
     def _after_break_up(self, break_up: Event) -> None:
         homes = self._homes
@@ -52,7 +54,8 @@ class Custody:
             if house.id != leaver.house and has_room(house, family):
                 return house
         for kin in (*parents(leaver), *leaver.children, *siblings(leaver)):
-            if kin.house not in (0, leaver.house) and homes.families.is_adult(kin):
+            is_near = kin.community == leaver.community and kin.house not in (0, leaver.house)
+            if is_near and homes.families.is_adult(kin):
                 house = homes.stock.houses[kin.house]
                 if has_room(house, family):
                     return house

@@ -62,16 +62,19 @@ def has_couple(house: House, besides: list[Person]) -> bool:
     return any(person.partner is not None and person not in besides for person in house.residents)
 
 
+def _is_with(one: Person, other: Person) -> bool:
+    """In one house, or in one community with none."""
+    return one.alive and one.house == other.house and one.community == other.community
+
+
 def _children_at_home(person: Person) -> list[Person]:
-    home = person.house
-    children = [child for child in person.children if child.alive and child.house == home]
+    children = [child for child in person.children if _is_with(child, person)]
     for union in person.unions:
         if union.end_reason == "death":
             children += [
                 child
                 for child in union.other(person).children
-                if child.alive
-                and child.house == home
-                and not any(parent.alive and parent.house == home for parent in parents(child))
+                if _is_with(child, person)
+                and not any(_is_with(parent, person) for parent in parents(child))
             ]
     return children

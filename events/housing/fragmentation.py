@@ -1,7 +1,6 @@
 """Households that split. A rule names one person, who leaves with their family unit."""
 
 from des.errors import InputError
-from des.kernel.clock import Routine
 from des.kernel.streams import shuffle
 from des.kernel.trace import Event
 from des.scenario.schema import Scenario
@@ -9,9 +8,9 @@ from des.world.houses import House
 from des.world.kinship import FURTHEST_DEGREE, degree, siblings
 from des.world.person import Person
 
-from ..machinery.engine import Engine
+from ..machinery.community import Community
 from ..machinery.registry import RULES, register
-from .homes import Homes, principal_owner
+from .homes import Homes, homes_of, principal_owner
 
 # The events that can give a household a reason to split.
 _CHANGES = ("birth", "death", "move", "pair", "come_of_age", "inherit", "claim", "gift")
@@ -81,30 +80,30 @@ def partition(household: Household) -> Person | None:
 class Fragmentation:
     """Looks only at houses that have changed, and at those still waiting for a house to go to."""
 
-    def __init__(self, engine: Engine, homes: Homes) -> None:
+    def __init__(self, here: Community) -> None:
+        homes = homes_of(here)
         self._homes = homes
-        self._trace = engine.trace
-        self._order = engine.streams.uniform("order of fragmentation")
-        self.changed = engine.clock.store("changed houses")  # house -> the seq of its latest change
-        self.stuck = engine.clock.store("stuck houses")  # likewise, longest waiting first
+        self._trace = here.trace
+        self._order = here.streams.uniform("order of fragmentation")
+        self.changed = here.store("changed houses")  # house -> the seq of its latest change
+        self.stuck = here.store("stuck houses")  # likewise, longest waiting first
         if not homes.settings.fragmentation:
             self.changed.clear()
             self.stuck.clear()
             return
-        engine.adjustments.append(self._after_new_settings)
-        self._review = Routine(
-            engine.clock,
-            "fragmentation",
+        here.adjustments.append(self._after_new_settings)
+        self._review = here.routine(
+            "splitting households",
             "housing",
             self._review_houses,
             lambda: bool(self.changed or self.stuck),
         )
         for event in _CHANGES:
-            engine.trace.subscribe(event, self._note_change)
+            here.on(event, self._note_change)
 
     def _after_new_settings(self, before: Scenario) -> None:
         if before.houses != self._homes.settings:
-            for house in self._homes.stock.occupied.in_order():
+            for house in self._homes.site.occupied.in_order():
                 if house not in self.stuck:
                     self.changed.setdefault(house, 0)
 

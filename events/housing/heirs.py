@@ -35,9 +35,9 @@ class Estate:
         return last.other(self.owner) if last.end_reason in (None, "death") else None
 
     def may_inherit(self, person: Person) -> bool:
-        """Alive, old enough, and not passed over for owning a house already."""
+        """Alive, of this community, old enough, and not passed over for owning a house already."""
         settings = self._homes.settings
-        if not person.alive or person is self.owner:
+        if not person.alive or person is self.owner or person.community != self.house.community:
             return False
         if self.month - person.born < to_months(settings.min_heir_age):
             return False

@@ -9,7 +9,7 @@ from des.world.houses import WHOLE, House, Title
 from des.world.kinship import parents
 from des.world.person import Person
 
-from ..machinery.engine import Engine
+from ..machinery.community import Community
 from .families import Families, has_couple
 
 
@@ -30,22 +30,29 @@ def principal_owner(house: House) -> Person | None:
 
 
 class Homes:
-    def __init__(self, engine: Engine, settings: Houses) -> None:
-        self.settings = settings
-        self.stock = engine.world.stock
-        self.clock = engine.clock
-        self.families = Families(engine.clock, self.stock, to_months(settings.adult_age))
+    """Of one community. Nobody lives in, or owns, a house of another."""
+
+    def __init__(self, here: Community) -> None:
+        settings = here.settings.houses
+        assert settings is not None
+        here.rules["homes"] = self
+        self.here = here
+        self.settings: Houses = settings
+        self.site = here.world.stock.sites[here.number]
+        self.stock = here.world.stock
+        self.clock = here.clock
+        self.families = Families(here.clock, self.stock, to_months(settings.adult_age))
         # Heads of families with no house at all, longest waiting first, with the reason's seq.
-        self.waiting = engine.clock.store("waiting for a house")
+        self.waiting = here.store("waiting for a house")
         # Likewise the couples who needed a house, and stayed with kin for want of one.
-        self.sheltering = engine.clock.store("sheltering")
-        self._trace = engine.trace
-        self._draw = engine.streams.uniform("free house")
+        self.sheltering = here.store("sheltering")
+        self._trace = here.trace
+        self._draw = here.streams.uniform("free house")
 
     @property
     def can_provide(self) -> bool:
         """Whether a house can be had for the asking."""
-        return self.settings.when_none_free == "build" or bool(self.stock.free)
+        return self.settings.when_none_free == "build" or bool(self.site.free)
 
     def move(self, family: Iterable[Person], house: House, cause: int, rule: str) -> None:
         for person in family:
@@ -59,7 +66,7 @@ class Homes:
     def build(
         self, builder: Person | None, cause: int, reason: str, number: int = 0
     ) -> tuple[House, int]:
-        house = self.stock.build(self.settings.capacity, self.clock.now, number)
+        house = self.stock.build(self.settings.capacity, self.clock.now, self.here.number, number)
         seq = self._trace.record("build", builder.id if builder else 0, 0, house.id, cause, reason)
         if builder is not None:
             self.stock.grant(house, builder, WHOLE, "built", seq, self.clock.now)
@@ -116,7 +123,8 @@ class Homes:
                 for title in self.stock.titles_of(parent):
                     house = title.house
                     if (
-                        house.id not in (parent.house, child.house)
+                        house.community == self.here.number
+                        and house.id not in (parent.house, child.house)
                         and has_room(house, family)
                         and not has_couple(house, family)
                     ):
@@ -134,8 +142,8 @@ class Homes:
         if spare is not None:
             house = spare[0].house
             self.hand_over("gift", *spare, cause, rule)
-        elif self.stock.free:
-            house = self.stock.houses[self.stock.free[int(self._draw() * len(self.stock.free))]]
+        elif self.site.free:
+            house = self.stock.houses[self.site.free[int(self._draw() * len(self.site.free))]]
             self.grant("claim", house, {adults[0]: WHOLE}, None, cause, "free_house")
         elif self.can_provide:
             house, _ = self.build(adults[0], cause, rule)
@@ -160,3 +168,8 @@ class Homes:
         if not head.house:
             self.waiting.setdefault(head.id, seq)
         return seq
+
+
+def homes_of(here: Community) -> Homes:
+    homes: Homes = here.rules["homes"]
+    return homes

@@ -4,18 +4,20 @@ from des.kernel.trace import Event
 from des.world.houses import WHOLE, Title
 from des.world.person import Person
 
-from ..machinery.engine import Engine
+from ..machinery.community import Community
 from .heirs import Estate, sons
-from .homes import Homes
+from .homes import homes_of
 
 
 class Inheritance:
-    def __init__(self, engine: Engine, homes: Homes) -> None:
-        self._people = engine.world.people
+    def __init__(self, here: Community) -> None:
+        homes = homes_of(here)
+        self._people = here.world.people
         self._homes = homes
-        engine.trace.subscribe("death", self._after_death)
-        engine.trace.subscribe("departure", self._after_departure)
-        engine.trace.subscribe("come_of_age", self._after_coming_of_age)
+        here.on("death", self._after_death)
+        here.on("departure", self._after_departure)
+        here.farewells.append(self._give_up_houses)
+        here.on("come_of_age", self._after_coming_of_age)
 
     def _after_death(self, death: Event) -> None:
         homes, owner = self._homes, self._people[death.person]
@@ -35,13 +37,16 @@ class Inheritance:
                 self._take_possession(heir)
 
     def _after_departure(self, departure: Event) -> None:
-        """An emigrant's houses are given up, not inherited."""
-        for title in self._homes.stock.titles_of(self._people[departure.person]):
-            self._homes.give_up(title, departure.seq)
+        self._give_up_houses(self._people[departure.person], departure.seq)
+
+    def _give_up_houses(self, person: Person, cause: int) -> None:
+        """Those of someone who leaves the community are not inherited."""
+        for title in self._homes.stock.titles_of(person):
+            self._homes.give_up(title, cause)
 
     def _after_coming_of_age(self, majority: Event) -> None:
         person = self._people[majority.person]
-        if person.mother is not None:
+        if person.mother is not None and person.mother.community == person.community:
             self._pass_to_son_of_epikleros(person.mother, majority.seq)
         self._take_possession(person)
 

@@ -1,23 +1,24 @@
 """Leaving home: a single, childless adult leaves a parent's house, to live alone or in a group."""
 
-from des.scenario.timed import LeaveHome as Settings
+from des.scenario.life_events import LeaveHome as Settings
+from des.scenario.life_events import LifeEvent
 from des.world.houses import House
 from des.world.kinship import parents
 from des.world.person import Person
 
-from ..machinery.engine import Engine
+from ..machinery.community import Community
 from ..machinery.risk import Risk
-from .homes import Homes
+from .homes import homes_of
 
 
 class LeavingHome(Risk):
-    def __init__(self, engine: Engine, homes: Homes, settings: Settings) -> None:
-        self._homes = homes
+    def __init__(self, here: Community, event: LifeEvent, settings: Settings) -> None:
+        self._homes = homes_of(here)
         self._settings = settings
-        self._group_draw = engine.streams.uniform("group household")
-        self._have_left = engine.clock.store("left home")
-        self._groups = engine.clock.store("group households")  # houses that leavers set up
-        super().__init__(engine, "leave_home", settings, "housing")
+        self._group_draw = here.streams.uniform("group household")
+        self._have_left = here.clock.store("left home")
+        self._groups = here.store("group households")  # houses that leavers set up
+        super().__init__(here, event, settings)
 
     def applies(self, person: Person) -> bool:
         if person.children or person.id in self._have_left:
@@ -36,15 +37,15 @@ class LeavingHome(Risk):
         )
 
     def happen(self, person: Person) -> None:
-        homes, origin = self._homes, person.house
+        homes = self._homes
         self._have_left[person.id] = self.clock.now
-        seq = self.trace.record("leave_home", person.id, 0, origin)
+        seq = self.record(person)
         wants_company = self._group_draw() < self._settings.group_share
         group = self._group_with_room() if wants_company else None
         if group is not None:
             homes.move([person], group, seq, "group_household")
             return
-        homes.move_out([person], seq, "leave_home")
+        homes.move_out([person], seq, self.name)
         if wants_company and len(homes.stock.houses[person.house].residents) == 1:
             self._groups[person.house] = seq
 

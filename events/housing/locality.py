@@ -8,13 +8,13 @@ from des.kernel.trace import Event
 from des.rates.table import to_months
 from des.world.houses import House
 from des.world.kinship import parents
-from des.world.person import Person
+from des.world.person import Person, wife_first
 
-from ..machinery.engine import Engine
+from ..machinery.community import Community
 from ..machinery.registry import RULES, register
 from .families import has_couple
 from .heirs import Estate
-from .homes import Homes, has_room
+from .homes import Homes, has_room, homes_of
 
 
 class Couple:
@@ -47,7 +47,8 @@ class Couple:
             if (
                 home
                 and home.title_of(parent)
-                and person in Estate(self._homes, parent, home).heirs()[0]
+                and person
+                in Estate(homes_of(self._homes.here.all[home.community]), parent, home).heirs()[0]
             ):
                 return home
         return None
@@ -55,7 +56,8 @@ class Couple:
 
 def _with_the_kin_of(host: Person, guest: Person, couple: Couple) -> House | Person:
     home = couple.home_of(host)
-    houses = couple.owned_by(host) + ([home] if home else []) + couple.owned_by(guest)
+    houses = couple.owned_by(host) + ([home] if home else [])
+    houses += couple.owned_by(guest) if guest.community == host.community else []
     return next((house for house in houses if couple.has_room(house)), host)
 
 
@@ -91,20 +93,23 @@ def by_husband_age(couple: Couple) -> House | Person:
 
 
 class Locality:
-    def __init__(self, engine: Engine, homes: Homes) -> None:
-        self._people = engine.world.people
-        self._trace = engine.trace
+    def __init__(self, here: Community) -> None:
+        homes = homes_of(here)
+        self._people = here.world.people
+        self._trace = here.trace
         self._homes = homes
-        self._draw = engine.streams.uniform("locality")
+        self._draw = here.streams.uniform("locality")
         self._rules = list(homes.settings.locality_weights)
         self._totals = list(accumulate(homes.settings.locality_weights.values()))
         # Under `wait`, the rule that was drawn when the couple about to pair asked for a house.
         self._promised: str | None = None
         # husband -> the want_partner row of the search put off
-        self.put_off = engine.clock.store("put off")
-        engine.trace.subscribe("pair", self._after_pairing)
-        if homes.settings.when_none_free == "wait":
-            engine.objections.append(self._lacks_house)
+        self.put_off = here.clock.store("put off")
+        here.on("pair", self._after_pairing)
+        pair = here.settings.pair
+        reachable = here.all if pair is not None and pair.outside_share else [here]
+        if any(homes_of(each).settings.when_none_free == "wait" for each in reachable):
+            here.objections.append(self._lacks_house)
 
     def _choose_rule(self) -> str:
         return self._rules[weighted(self._totals, self._draw)]
@@ -123,12 +128,19 @@ class Locality:
             "partner who is to set one up."
         )
 
-    def _lacks_house(self, wife: Person, husband: Person) -> bool:
-        homes, rule = self._homes, self._choose_rule()
-        couple = Couple(homes, wife, husband)
+    def _homes_for(self, choice: House | list[Person]) -> Homes:
+        """The seeker's community decides the rule, and that may lead to the other's."""
+        community = choice.community if isinstance(choice, House) else choice[0].community
+        return homes_of(self._homes.here.all[community])
+
+    def _lacks_house(self, seeker: Person, match: Person) -> bool:
+        (wife, husband), rule = wife_first(seeker, match), self._choose_rule()
+        couple = Couple(self._homes, wife, husband)
         choice = self._apply(rule, couple)
+        homes = self._homes_for(choice)
         if (
             isinstance(choice, House)
+            or homes.settings.when_none_free != "wait"
             or homes.can_provide
             or homes.parents_spare(choice, couple.family)
         ):
@@ -147,9 +159,12 @@ class Locality:
         if union.end is not None:
             return
         for partner in (union.wife, union.husband):
-            homes.sheltering.pop(partner.id, None)
+            self._homes_for([partner]).sheltering.pop(partner.id, None)
         couple = Couple(homes, union.wife, union.husband)
         choice = self._apply(rule, couple)
+        homes = self._homes_for(choice)
+        if homes.here.name:
+            homes.here.take_in(couple.family, pair.seq)
         if isinstance(choice, House):
             homes.move(couple.family, choice, pair.seq, rule)
         elif not homes.set_up_house(choice, couple.family, pair.seq, rule):

@@ -8,18 +8,20 @@ from des.world.houses import House
 from des.world.kinship import eldest_first, kin_by_degree, parents, siblings
 from des.world.person import Person
 
-from ..machinery.engine import Engine
-from .homes import Homes
+from ..machinery.community import Community
+from .homes import homes_of
 
 
 class Orphans:
-    def __init__(self, engine: Engine, homes: Homes) -> None:
-        self._people = engine.world.people
+    def __init__(self, here: Community) -> None:
+        homes = homes_of(here)
+        self._people = here.world.people
         self._homes = homes
-        self._draw = engine.streams.uniform("foster home")
-        engine.trace.subscribe("death", self._after_death)
-        engine.trace.subscribe("departure", lambda gone: self._look_in(gone.house, gone.seq))
-        engine.trace.subscribe("move", lambda move: self._look_in(move.from_house, move.seq))
+        self._draw = here.streams.uniform("foster home")
+        here.on("death", self._after_death)
+        for event in ("departure", "resettle"):
+            here.on(event, lambda gone: self._look_in(gone.house, gone.seq))
+        here.on("move", lambda move: self._look_in(move.from_house, move.seq))
 
     def _after_death(self, death: Event) -> None:
         if death.house:
@@ -63,17 +65,21 @@ class Orphans:
     def _with_kin(self, orphan: Person) -> House | None:
         for ring in kin_by_degree(orphan):
             for kin in ring:
-                if kin.house and self._homes.families.is_adult(kin):
+                if (
+                    kin.house
+                    and kin.community == orphan.community
+                    and self._homes.families.is_adult(kin)
+                ):
                     return self._homes.stock.houses[kin.house]
         return None
 
     def _with_strangers(self) -> House | None:
         """The first household with an adult, from a random place in the list of them."""
-        stock = self._homes.stock
-        count = stock.occupied.count
+        stock, occupied = self._homes.stock, self._homes.site.occupied
+        count = occupied.count
         start = int(self._draw() * count)
         for step in range(count):
-            house = stock.houses[stock.occupied.at((start + step) % count)]
+            house = stock.houses[occupied.at((start + step) % count)]
             if self._has_adult(house):
                 return house
         return None

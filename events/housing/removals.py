@@ -3,18 +3,25 @@
 from des.world.houses import House
 from des.world.person import Person
 
-from ..machinery.engine import Engine
-from .homes import Homes
+from ..machinery.community import Community
+from .homes import homes_of
 
 
 class Removals:
-    def __init__(self, engine: Engine, homes: Homes) -> None:
+    def __init__(self, here: Community) -> None:
+        homes = homes_of(here)
         self._homes = homes
-        self._trace = engine.trace
-        engine.rehouse = self._rehouse
+        self._trace = here.trace
+        here.rehouse = self._rehouse
 
     def _rehouse(self, person: Person, house: House, cause: int, rule: str) -> None:
         homes, origin = self._homes, self._homes.stock.home_of(person)
+        if person.community != house.community:
+            party = homes.families.unit(person) if origin is None else list(origin.residents)
+            party += [m.partner for m in party if m.partner is not None and m.partner not in party]
+            homes.here.take_in(party, cause)
+            homes.move(party, house, cause, rule)
+            return
         if origin is None:
             # If the house has no owner, its eldest adult will claim it.
             homes.move(homes.families.unit(person), house, cause, rule)

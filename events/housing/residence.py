@@ -1,33 +1,36 @@
 """Housing that no custom decides: babies join their mother, the homeless take what falls free."""
 
-from des.kernel.clock import Routine
 from des.kernel.trace import Event
 from des.world.houses import WHOLE
 from des.world.kinship import eldest_first
 from des.world.person import Person
 
-from ..machinery.engine import Engine
-from .homes import Homes
+from ..machinery.community import Community
+from .homes import homes_of
 
 
 class Residence:
-    def __init__(self, engine: Engine, homes: Homes) -> None:
-        self._people = engine.world.people
-        self._clock = engine.clock
-        self._trace = engine.trace
+    def __init__(self, here: Community) -> None:
+        homes = homes_of(here)
+        self._people = here.world.people
+        self._clock = here.clock
+        self._trace = here.trace
         self._homes = homes
-        self._majorities = engine.calendar("come_of_age", "ageing", self._come_of_age)
-        Routine(engine.clock, "unhoused", "housing", self._house_waiting, self._is_anyone_waiting)
-        engine.on_entry(self._welcome)
-        engine.trace.subscribe("birth", self._join_mother)
-        engine.on_change(("houses",), self._rebook)
-        engine.lodge = self._lodge
-        if engine.plan.founders.population is not None:
-            engine.after_founding.append(self._queue_if_no_households)
+        self._majorities = here.calendar("come_of_age", "ageing", self._come_of_age)
+        here.routine(
+            "housing the unhoused", "shelter", self._house_waiting, self._is_anyone_waiting
+        )
+        here.on_entry(self._welcome)
+        here.on("birth", self._join_mother)
+        here.on_change(("houses",), self._rebook)
+        here.lodge = self._lodge
+        here.farewells.append(self._leave_queue)
+        if here.plan.founders.population is not None:
+            here.after_founding.append(self._queue_if_no_households)
         for event in ("death", "departure"):
-            engine.trace.subscribe(event, self._keep_place_in_queue)
+            here.on(event, self._keep_place_in_queue)
         for event in ("move", "come_of_age", "pair", "delivery"):
-            engine.trace.subscribe(event, self._claim_if_ownerless)
+            here.on(event, self._claim_if_ownerless)
 
     def _welcome(self, person: Person) -> None:
         of_age = person.born + self._homes.families.adult_age_months
@@ -39,22 +42,22 @@ class Residence:
         if of_age > self._clock.now or self._majorities.pending.has(person.id):
             self._majorities.book(person.id, of_age)
 
-    def _lodge(self, family: list[Person], number: int, cause: int) -> None:
+    def _lodge(self, family: list[Person], number: int, cause: int, why: str) -> None:
         """Founders are in the houses that their file lists. Arrivals must find one."""
         homes, head = self._homes, family[0]
         if cause:
-            if not homes.set_up_house([head], family, cause, "arrival"):
-                homes.found_no_house(head, cause, "arrival")
+            if not homes.set_up_house([head], family, cause, why):
+                homes.found_no_house(head, cause, why)
             return
-        house, seq = homes.build(None, 0, "listed", number)
+        house, seq = homes.build(None, 0, why, number)
         homes.grant("claim", house, {head: WHOLE}, None, seq, "head")
-        homes.move(family, house, seq, "listed")
+        homes.move(family, house, seq, why)
 
     def _queue_if_no_households(self) -> None:
         """A file may list couples and children but no households. Each family then seeks one."""
-        if not self._homes.stock.occupied.count:
-            for person in eldest_first(self._people.everyone):
-                if person.alive and self._homes.families.is_adult(person):
+        if not self._homes.site.occupied.count:
+            for person in eldest_first(self._homes.here.living()):
+                if self._homes.families.is_adult(person):
                     self._homes.waiting[person.id] = person.partnership_seq
 
     def _come_of_age(self, subject: int) -> None:
@@ -86,8 +89,12 @@ class Residence:
         reason = self._homes.waiting.pop(dead.id, None)
         if reason is not None and dead.unions:
             survivor = dead.unions[-1].other(dead)
-            if survivor.alive and not survivor.house:
+            if survivor.alive and not survivor.house and survivor.community == dead.community:
                 self._homes.waiting.setdefault(survivor.id, reason)
+
+    def _leave_queue(self, person: Person, cause: int) -> None:
+        self._homes.waiting.pop(person.id, None)
+        self._homes.sheltering.pop(person.id, None)
 
     def _is_anyone_waiting(self) -> bool:
         return bool(self._homes.waiting or self._homes.sheltering)

@@ -1,44 +1,53 @@
 """Houses with nobody in them: the first stock, falling empty, absent owners, and ruin."""
 
 from des.kernel.trace import Event
-from des.kernel.transitions import Calendar
 from des.rates.table import to_months
+from des.scenario.communities import founders_of
 from des.scenario.schema import Scenario
 from des.world.houses import House, Title
 
-from ..machinery.engine import Engine
-from .homes import Homes
+from ..machinery.community import Community
+from .homes import homes_of
 
 _NEW_TITLES = ("inherit", "claim", "gift", "cede")
 
 
 class Vacancy:
-    def __init__(self, engine: Engine, homes: Homes) -> None:
-        self._people = engine.world.people
-        self._trace = engine.trace
+    def __init__(self, here: Community) -> None:
+        homes = homes_of(here)
+        self._people = here.world.people
+        self._trace = here.trace
         self._homes = homes
         self._stock = homes.stock
         ruin_after = homes.settings.ruin_after_years
         self._ruin_months = None if isinstance(ruin_after, str) else to_months(ruin_after)
         self._lapse_months = to_months(homes.settings.lapse_after_years)
-        self._lapses = Calendar(engine.clock, "lapse", "housing", self._lapse)
-        self._ruins = Calendar(engine.clock, "ruin", "housing", self._ruin)
+        self._lapses = here.calendar("lapse", "housing", self._lapse, self._site_of_title)
+        self._ruins = here.calendar("ruin", "housing", self._ruin, self._site_of_house)
         # empty house -> the seq of the row that says so
-        self.emptied_by = engine.clock.store("emptied by")
-        self._goal = engine.clock.store("smaller stock")  # under 0, until it is reached
-        self._founders = engine.plan.founders.count
-        engine.after_founding.append(self._build_stock)
-        engine.add_houses = self._add_houses
-        engine.adjustments.append(self._after_new_settings)
-        for event in ("death", "departure"):
-            engine.trace.subscribe(event, lambda gone: self._look_in(gone.house, gone.seq))
-        engine.trace.subscribe("move", self._after_move)
+        self.emptied_by = here.store("emptied by")
+        self._goal = here.store("smaller stock")  # under 0, until it is reached
+        self._founders = founders_of(here.plan, here.name)
+        here.after_founding.append(self._build_stock)
+        here.add_houses = self._add_houses
+        here.adjustments.append(self._after_new_settings)
+        for event in ("death", "departure", "resettle"):
+            here.on(event, lambda gone: self._look_in(gone.house, gone.seq))
+        here.on("move", self._after_move)
         for event in _NEW_TITLES:
-            engine.trace.subscribe(event, self._watch_titles)
+            here.on(event, self._watch_titles)
+
+    def _site_of_house(self, house: int) -> int:
+        return self._stock.houses[house].community
+
+    def _site_of_title(self, number: int) -> int:
+        """One that has been revoked may as well be anywhere."""
+        title = self._stock.titles.get(number)
+        return 0 if title is None else title.house.community
 
     def _build_stock(self) -> None:
         """The houses of a population file count towards it."""
-        self._add_houses(self._homes.settings.stock_for(self._founders) - self._stock.standing)
+        self._add_houses(self._homes.settings.stock_for(self._founders) - self._homes.site.standing)
 
     def _add_houses(self, count: int) -> None:
         for _ in range(count):
@@ -48,12 +57,13 @@ class Vacancy:
         old, new = before.houses, self._homes.settings
         assert old is not None  # houses cannot be switched on during a run
         if old.capacity != new.capacity:
-            self._stock.set_capacity(new.capacity)
+            self._stock.set_capacity(self._homes.here.number, new.capacity)
         if old.lapse_after_years != new.lapse_after_years:
             step = self._homes.clock.step_months
             was, now = (-(-to_months(each.lapse_after_years) // step) * step for each in (old, new))
             for title, month in self._lapses.pending.to_dict().items():
-                self._lapses.book(title, month + now - was)
+                if self._site_of_title(title) == self._homes.here.number:
+                    self._lapses.book(title, month + now - was)
         stock = new.stock_for(self._founders)
         is_resized = stock != old.stock_for(self._founders)
         if is_resized:
@@ -64,12 +74,12 @@ class Vacancy:
 
     def _resize_stock(self, stock: int) -> None:
         """If more houses stand, the free ones go first, and then others as they fall empty."""
-        more = stock - self._stock.standing
+        more = stock - self._homes.site.standing
         self._goal.clear()
         self._add_houses(more)
         if more < 0:
             self._goal[0] = stock
-            for house in list(self._stock.free)[more:]:
+            for house in list(self._homes.site.free)[more:]:
                 self._ruins.force(house)
 
     def _after_move(self, move: Event) -> None:
@@ -101,7 +111,7 @@ class Vacancy:
         house, now = self._stock.houses[subject], self._homes.clock.now
         reason = "stock" if self._goal else ""
         if reason:
-            if self._stock.standing - 1 <= self._goal[0]:
+            if self._homes.site.standing - 1 <= self._goal[0]:
                 self._goal.clear()
         elif self._ruin_months is None or (house.empty_since or 0) + self._ruin_months > now:
             self._book_ruin(house)  # enough others have been pulled down

@@ -8,11 +8,12 @@ next attempt is drawn as it would have been, given that all since the wait began
 
 from des.kernel.ledger import NOT_PENDING
 from des.rates.waits import Attempts, months_left, uniform_months
+from des.scenario.schema import Scenario
 from des.scenario.timed import Timed
 from des.world.person import Person
 
 from .chances import ByTable, Chances, Since
-from .engine import Engine
+from .community import Community
 
 
 def attempts_of(chances: Chances, person: Person, month: int) -> Attempts:
@@ -22,21 +23,27 @@ def attempts_of(chances: Chances, person: Person, month: int) -> Attempts:
     return wait
 
 
+def _is_one_by_one(settings: Scenario, section: Timed) -> bool:
+    attribute = (settings.attributes or {}).get(section.scale_by or "")
+    is_lifelong = attribute is not None and attribute.distribution is not None
+    return bool(section.variables) or (section.scale_by is not None and not is_lifelong)
+
+
 class Attempting:
     def __init__(
-        self, engine: Engine, name: str, section: Timed, lead_months: int, since: Since
+        self, here: Community, name: str, section: Timed, lead_months: int, since: Since
     ) -> None:
-        self._engine = engine
+        self._here = here
         self._name = name
         self._every_months = section.every_months or (1, 1)
-        self.is_one_by_one = bool(section.variables)
+        self.is_one_by_one = _is_one_by_one(here.settings, section)
         self._lead_months = lead_months
         self._since = since
         # Twice the month in which each wait began, and one more if it began with an attempt.
-        self._began = engine.since(f"attempts of {name}")
-        self._draw = engine.streams.uniform(f"next attempt of {name}")
+        self._began = here.since(f"attempts of {name}")
+        self._draw = here.streams.uniform(f"next attempt of {name}")
         self._before: ByTable | None = None
-        self._before_month = -1
+        self._before_key = (-1, 0)
 
     def begin_waiting(self, person: Person, month: int) -> None:
         self._began.put(person.id, 2 * month)
@@ -51,27 +58,30 @@ class Attempting:
     def interval(self) -> int:
         return uniform_months(self._every_months, self._draw)
 
-    def next_month(self, person: Person, booked: int) -> int:
+    def next_month(self, person: Person, booked: int, now: int) -> int:
         """Those who were making no attempts, or whose next is further off than the new intervals
         allow, join as if they had long been making them."""
-        now, born, before = self._engine.clock.now, person.born, self._last_months_chances()
+        born, before = person.born, self._chances_before()
         if booked != NOT_PENDING and before is not None and self._began.has(person.id):
             age: int | None = booked - born
-            if not before.variables:
+            if not _is_one_by_one(self._here.settings_before(), before.section):
                 began, was_attempt = divmod(self._began.get(person.id), 2)
                 wait = attempts_of(before, person, now)
-                age = wait.next_attempt(began - born, was_attempt == 1, now - born, self._draw)
+                scale = before.scale(person)
+                age = wait.next_attempt(
+                    began - born, was_attempt == 1, now - born, self._draw, scale
+                )
             is_sooner = self._every_months[1] < (before.section.every_months or (1, 1))[1]
             if age is not None and not (is_sooner and born + age >= now + self._every_months[1]):
                 return born + age
         return now + months_left(self._every_months, self._draw)
 
-    def _last_months_chances(self) -> ByTable | None:
-        engine = self._engine
-        if self._before_month != engine.clock.now:
-            self._before, self._before_month = None, engine.clock.now
-            section: Timed | None = getattr(engine.settings_before(), self._name)
-            year = engine.year(self._lead_months - 1)
+    def _chances_before(self) -> ByTable | None:
+        here = self._here
+        section: Timed | None = here.settings_before().section(self._name)
+        year = here.year_before(self._lead_months)
+        if self._before_key != (year, id(section)):
+            self._before, self._before_key = None, (year, id(section))
             if section is not None and section.kind == "per_attempt":
                 self._before = ByTable(self._name, section.by_chance_in(year), year, self._since)
         return self._before

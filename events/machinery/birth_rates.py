@@ -12,7 +12,8 @@ from des.scenario.timed import Pregnancy as Settings
 from des.world.person import Person
 
 from .chances import ByTable, Since
-from .engine import Engine
+from .community import Community
+from .personal_fertility import PersonalFertility, Schedule
 
 Key = tuple[Value | None, ...]
 
@@ -21,21 +22,23 @@ class ByBirthRates(ByTable):
     """Once rates have held for long enough, the wait goes by age alone. Until then it also goes by
     the month, and is known a year ahead at most: see des/rates/cohorts.py."""
 
-    def __init__(self, engine: Engine, settings: Settings, year: int, since: Since) -> None:
+    def __init__(self, here: Community, settings: Settings, year: int, since: Since) -> None:
         super().__init__("pregnancy", settings, year, since)
-        self._engine = engine
+        self._here = here
         self._settings = settings
-        self._birth = engine.scenario.birth or BirthSettings()
-        self._is_annual = engine.clock.step_months > 1
+        self._birth = here.settings.birth or BirthSettings()
+        self._is_annual = here.clock.step_months > 1
         self._deliveries: dict[Key, ByAge] = {}
         self._lead = settings.gestation_months
         self._has_parities = settings.top_parity > 0
-        self._first = engine.clock.now
-        self._settled = 0 if self._is_annual else engine.birth_history().settles_in(self._first)
+        self._first = here.clock.now
+        self._settled = 0 if self._is_annual else here.birth_history().settles_in(self._first)
         next_year = self._first + 12 - (self._first + self._lead) % 12
         self._horizon = min(self._settled, next_year) if self._has_parities else self._settled
         self._goes_by_duration = "duration" in self.variables
         self._grids: dict[Key, list[Any]] = {}
+        self._personal = PersonalFertility(here.settings, settings)
+        self._steady: dict[Key, Schedule] = {}
         self._hazards: dict[tuple[Key, int], list[float]] = {}
 
     def make_wait(self, profile: Profile) -> Wait:
@@ -46,20 +49,53 @@ class ByBirthRates(ByTable):
         return rates.conceptions(settings.gestation_months, settings.rest_months, parity)
 
     def month(self, person: Person, start: int, draw: Draw) -> int | None:
-        if start >= self._settled or (self._has_parities and self._engine.is_immigrant(person)):
-            return super().month(person, start, draw)
+        if start >= self._settled or (self._has_parities and self._here.is_immigrant(person)):
+            return self._month_once_settled(person, start, draw)
+        scale = self.scale(person)
         to_bear = -math.log(1.0 - draw())
         hazards = self._hazards_of(person, start)
         for month in range(start, self._horizon):
             if self._goes_by_duration:
                 hazards = self._hazards_of(person, month)
-            to_bear -= hazards[month - self._first]
+            hazard = hazards[month - self._first]
+            if self._personal.is_on and hazard:
+                rate = self.deliveries(person, month).at(month + self._lead - person.born)
+                hazard = hazard_of(self._personal.conceiving(rate, -math.expm1(-hazard), scale))
+            to_bear -= hazard
             if to_bear < 0:
                 return month
         # Short of the month in which the rates settle, she is drawn again when the year turns.
         return (
-            super().month(person, self._settled, draw) if self._horizon == self._settled else None
+            self._month_once_settled(person, self._settled, draw)
+            if self._horizon == self._settled
+            else None
         )
+
+    def _month_once_settled(self, woman: Person, start: int, draw: Draw) -> int | None:
+        if not self._personal.is_on:
+            return super().month(woman, start, draw)
+        born, scale = woman.born, self.scale(woman)
+        while True:
+            age = self._schedule(woman, start).age_at_conception(start - born, scale, draw())
+            turn = self.next_turn(woman, start)
+            if turn is None or (age is not None and born + age < turn):
+                return None if age is None else born + age
+            start = turn
+
+    def chance(self, person: Person, start: int, months: int) -> float:
+        if not self._personal.is_on:
+            return super().chance(person, start, months)
+        scale = self.scale(person)
+        if self._is_annual:
+            return self._personal.yearly(self.scaled_chance(person, start, months, 1.0), scale)
+        return self._schedule(person, start).conceiving(start - person.born, scale)
+
+    def _schedule(self, woman: Person, month: int) -> Schedule:
+        key = self.key(woman, month)
+        if key not in self._steady:
+            wait, rates = self.wait(woman, month), self.deliveries(woman, month)
+            self._steady[key] = self._personal.schedule(wait, rates)
+        return self._steady[key]
 
     def _hazards_of(self, woman: Person, month: int) -> list[float]:
         """In each month up to the horizon, for women like her who were born in the same month."""
@@ -71,7 +107,7 @@ class ByBirthRates(ByTable):
             others = tuple(value for name, value in profile.items() if name != "parity")
             if others not in self._grids:
                 self.wait(woman, month)  # which says so if no case covers her
-                history = self._engine.birth_history()
+                history = self._here.birth_history()
                 self._grids[others] = history.chances(profile, self._first, self._horizon)
             found = self._hazards[key, woman.born] = []
             for age, grid in enumerate(self._grids[others], self._first + self._lead - woman.born):

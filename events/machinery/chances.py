@@ -36,6 +36,7 @@ class Chances(ABC):
         self.year = year
         self.since = since
         self.variables = section.variables
+        self._scale_by = section.scale_by
 
     @abstractmethod
     def month(self, person: Person, start: int, draw: Draw) -> int | None:
@@ -44,6 +45,20 @@ class Chances(ABC):
     @abstractmethod
     def chance(self, person: Person, start: int, months: int) -> float: ...
 
+    def scale(self, person: Person) -> float:
+        """The factor on this person's hazard."""
+        name = self._scale_by
+        if name is None:
+            return 1.0
+        column = person.columns.get(name)
+        number = math.nan if column is None else column.number(person.row)
+        if not 0 <= number < math.inf:
+            raise InputError(
+                f"{self.name}.scale_by: person {person.id} has {name} = {person.attribute(name)!r} "
+                f"in year {self.year}, expected a number from 0 up."
+            )
+        return number
+
     def value(self, person: Person, variable: str, month: int) -> Value | None:
         if variable == "marital_status":
             return marital_status(person)
@@ -51,7 +66,7 @@ class Chances(ABC):
             return len(person.children)
         if variable == "duration":
             return max(month - self.since(person), 0) / 12
-        return person.attributes.get(variable)
+        return person.attribute(variable)
 
 
 class ByTable(Chances):
@@ -97,20 +112,26 @@ class ByTable(Chances):
     def month(self, person: Person, start: int, draw: Draw) -> int | None:
         born = person.born
         while True:
-            age = self.wait(person, start).age_at_event(start - born, draw)
-            turn = self._next_turn(person, start) if self._durations else None
+            age = self.wait(person, start).age_at_event(start - born, draw, self.scale(person))
+            turn = self.next_turn(person, start)
             if turn is None or (age is not None and born + age < turn):
                 return None if age is None else born + age
             start = turn
 
     def chance(self, person: Person, start: int, months: int) -> float:
-        turn = self._next_turn(person, start) if self._durations else None
-        if turn is None or turn >= start + months:
-            return self.wait(person, start).chance(start - person.born, months)
-        first = self.wait(person, start).chance(start - person.born, turn - start)
-        return first + (1 - first) * self.chance(person, turn, start + months - turn)
+        return self.scaled_chance(person, start, months, self.scale(person))
 
-    def _next_turn(self, person: Person, month: int) -> int | None:
+    def scaled_chance(self, person: Person, start: int, months: int, scale: float) -> float:
+        turn = self.next_turn(person, start)
+        if turn is None or turn >= start + months:
+            return self.wait(person, start).chance(start - person.born, months, scale)
+        first = self.wait(person, start).chance(start - person.born, turn - start, scale)
+        return first + (1 - first) * self.scaled_chance(person, turn, start + months - turn, scale)
+
+    def next_turn(self, person: Person, month: int) -> int | None:
+        """When they next pass into another band of duration."""
+        if not self._durations:
+            return None
         since = self.since(person)
         place = bisect_right(self._durations, month - since)
         return since + self._durations[place] if place < len(self._durations) else None
@@ -156,7 +177,7 @@ class ByFormula(Chances):
         if self._certain_from is not None and age >= self._certain_from:
             return math.inf
         scales = self._scales[1 if person.male else 0]
-        scale = scales[min(age, len(scales) - 1)]
+        scale = scales[min(age, len(scales) - 1)] * self.scale(person)
         if not scale or not self._first_age <= age < self._age_limit:
             return 0.0
         return scale * self.hazard(person, month)

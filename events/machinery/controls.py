@@ -8,15 +8,17 @@ import simpy
 
 from des.errors import InputError, suggest
 from des.kernel.trace import Event
+from des.scenario.communities import plan_of
 from des.scenario.schema import BUILT_IN_VARIABLES, Scenario
-from des.vocabulary import EVENTS, OPEN_EVENTS, TAKEN_NAMES
+from des.scenario.trace_events import EVENTS, NEWER_EVENTS, OPEN_EVENTS
+from des.vocabulary import BORN_IN, COMMUNITY, TAKEN_NAMES
 from des.world.houses import House
 from des.world.people import People
 from des.world.person import Person, Value
 
 from ..attributes import change_attribute
 from ..death import die
-from .engine import Engine
+from .community import Community
 
 
 class _ById(Mapping[int, Person]):
@@ -37,9 +39,10 @@ class _ById(Mapping[int, Person]):
 
 
 class Controls:
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
-        self._own_events: set[str] = set()
+    def __init__(self, everywhere: list[Community]) -> None:
+        self._everywhere = everywhere
+        self._engine = everywhere[0].engine
+        self._own_events = set(self._engine.plan.own_events or ())
         self._used: dict[str, None] = {}  # what was done through here, which a replay needs again
 
     @property
@@ -54,7 +57,7 @@ class Controls:
     @property
     def settings(self) -> Scenario:
         """The scenario, with this year's changes made."""
-        return self._engine.scenario
+        return self._engine.settings
 
     @property
     def people(self) -> Mapping[int, Person]:
@@ -102,7 +105,8 @@ class Controls:
 
     def declare(self, event: str) -> None:
         """Add a kind of event, for `record` and `on`."""
-        if event in EVENTS and event not in OPEN_EVENTS:
+        free = (*OPEN_EVENTS, *(() if self._engine.plan.communities else NEWER_EVENTS))
+        if event in EVENTS and event not in free:
             raise InputError(f"'{event}' is a built-in event. Give yours another name.")
         self._own_events.add(event)
 
@@ -129,16 +133,17 @@ class Controls:
     def kill(self, person: Person, cause: int = 0, detail: str = "") -> int:
         """An ordinary death, with its widowing and inheritance. Returns its `seq`."""
         self._used["deaths by kill"] = None
-        seq = die(self._engine, person, self._valid(cause), str(detail))
+        seq = die(self._everywhere[0], person, self._valid(cause), str(detail))
         self._engine.trace.publish()
         return seq
 
     def set_attribute(self, person: Person, name: str, value: Value, cause: int = 0) -> int:
         """Change an attribute, and redraw what depends on it. Returns the event's `seq`."""
-        if name in (*BUILT_IN_VARIABLES, "marital_status"):
+        places = (COMMUNITY, BORN_IN) if self._engine.plan.communities else ()
+        if name in (*BUILT_IN_VARIABLES, "marital_status", *places):
             raise InputError(f"Oikos keeps {name} itself. Give your attribute another name.")
         self._used[f"attribute {name}"] = None
-        seq = change_attribute(self._engine, person, name, value, self._valid(cause))
+        seq = change_attribute(self._everywhere[0], person, name, value, self._valid(cause))
         self._engine.trace.publish()
         return seq
 
@@ -147,7 +152,7 @@ class Controls:
 
         Someone who has no house brings their partner and children.
         """
-        rehouse = self._engine.rehouse
+        rehouse = self._everywhere[house.community].rehouse
         if rehouse is None:
             raise InputError("move: this scenario has no [houses].")
         if not person.alive:
@@ -159,9 +164,12 @@ class Controls:
         rehouse(person, house, self._valid(cause), str(detail))
         self._engine.trace.publish()
 
-    def build(self) -> House:
-        """Add an empty house with no owner to the stock."""
-        add_houses, stock = self._engine.add_houses, self._engine.world.stock
+    def build(self, community: str | None = None) -> House:
+        """Add an empty house with no owner to the stock. With communities, say to which."""
+        if community is not None or self._engine.plan.communities:
+            plan_of(self._engine.plan, community, "build")
+        here = next(each for each in self._everywhere if each.name == (community or ""))
+        add_houses, stock = here.add_houses, self._engine.world.stock
         if add_houses is None:
             raise InputError("build: this scenario has no [houses].")
         self._used["houses by build"] = None

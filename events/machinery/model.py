@@ -1,103 +1,101 @@
 """Switches on the rules that a scenario asks for, and again whenever its settings change."""
 
-from des.scenario import periods
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib import import_module
+
+from des.scenario import communities, periods
+from des.scenario.life_events import LifeEvent
 from des.scenario.schema import Scenario
 
-from .. import housing
-from ..ageing import Ageing
-from ..attributes import Attributes
-from ..birth import Birth
-from ..break_up import BreakUp, Divorce, Separation
-from ..children_wanted import ChildrenWanted
-from ..death import Mortality
-from ..marriage import Marriage
-from ..migration import Emigration, Immigration
-from ..pairing import Pairing
-from ..pregnancy import Conception
-from ..wanting import Singles
+from .. import ageing, attributes, birth, children_wanted, housing, migration, pairing, singles
+from ..exogamy import JoiningHusband
+from .community import Community
 from .controls import Controls
 from .engine import Engine
 
+_ENTRIES = ("founder", "birth", "arrival")
 
-def install(engine: Engine) -> None:
+
+def install(everywhere: list[Community]) -> None:
+    engine = everywhere[0].engine
     turning_years = set(periods.turning_years(engine.plan))
 
     def open_month() -> None:
         if engine.clock.now % 12 == 0 and engine.year() in turning_years:
-            _begin_period(engine, periods.in_force(engine.plan, engine.year()))
-        for action in engine.each_month:
-            action()
+            _begin_period(engine, everywhere)
+        for here in everywhere:
+            for action in here.each_month:
+                action()
 
     engine.clock.at_month_start.append(open_month)
-    _make_rules(engine)
+    _make_rules(engine, everywhere)
 
 
-def start_processes(engine: Engine) -> None:
+def start_processes(everywhere: list[Community]) -> None:
     """The models that work as a user's own process does."""
-    plan = engine.plan
+    plan = everywhere[0].engine.plan
     stages = [period for _, period in periods.periods(plan)]
     if any(period.neighbourhood for period in stages):
         from ..processes.neighbourhood import Neighbourhood
 
-        Neighbourhood(Controls(engine))
+        Neighbourhood(Controls(everywhere))
     if any(period.epidemic for period in stages):
         from des.scenario.contagion_checks import outbreaks
 
         from ..processes.epidemic import Epidemic
 
-        Epidemic(Controls(engine), list(outbreaks(plan)))
+        Epidemic(Controls(everywhere), list(outbreaks(plan)))
 
 
 def has_arrivals(scenario: Scenario) -> bool:
-    return any(period.immigration for _, period in periods.periods(scenario))
+    return any(period.immigration for period in communities.every_period(scenario))
 
 
-def _make_rules(engine: Engine) -> None:
-    """Each rule lives on through its subscriptions, which run in the order given here."""
-    scenario = engine.scenario
-    if scenario.ageing:
-        Ageing(engine, scenario.ageing)
-    for name, attribute in (scenario.attributes or {}).items():
-        Attributes(engine, name, attribute)
-    if scenario.death:
-        Mortality(engine, scenario.death)
-    if scenario.immigration:
-        Immigration(engine, scenario.immigration)
-    if scenario.emigration:
-        Emigration(engine, scenario.emigration)
-    ChildrenWanted(engine, scenario.children_wanted)
-    if scenario.want_partner or scenario.cohabit or scenario.alone:
-        Singles(engine)
-    if scenario.pair:
-        Pairing(engine, scenario.pair)
-    if scenario.divorce:
-        Divorce(engine, scenario.divorce)
-    if scenario.separation:
-        Separation(engine, scenario.separation)
-    if scenario.break_up:
-        BreakUp(engine, scenario.break_up)
-    if scenario.marry:
-        Marriage(engine, scenario.marry)
-    # Women who are pregnant when [pregnancy] is switched off still give birth.
-    births = Birth(engine)
-    if scenario.pregnancy and scenario.birth:
-        Conception(engine, scenario.pregnancy, births)
-    if scenario.houses:
-        housing.install(engine, scenario.houses)
+def _rules(scenario: Scenario) -> Iterator[Callable[[Community], object]]:
+    """Each makes a rule in a community, if that has it. A rule lives on through its subscriptions,
+    which run in this order."""
+    yield _greet_newcomers
+    for module in (ageing, attributes, migration, children_wanted, singles, pairing, birth):
+        yield module.install
+    yield from housing.FIRST if scenario.houses else ()
+    for event in scenario.life_events.values():
+        yield partial(_install, event)
+    yield from housing.RULES if scenario.houses else [JoiningHusband]
+
+
+def _greet_newcomers(here: Community) -> None:
+    for event in _ENTRIES:
+        here.on(event, here.greet)
+
+
+def _install(event: LifeEvent, here: Community) -> None:
+    section = here.settings.section(event.name)
+    if section is not None and (not event.needs or here.settings.section(event.needs)):
+        module, _, name = event.rule.rpartition(".")
+        rule = getattr(import_module(f"..{module}", __package__), name)
+        here.rules[event.name] = rule(here, event, section)
+
+
+def _make_rules(engine: Engine, everywhere: list[Community]) -> None:
+    for place, make in enumerate(_rules(engine.plan)):
+        engine.switchboard.rule = place
+        for here in everywhere:
+            make(here)
     for event, subscriber in engine.own_subscribers:
         engine.trace.subscribe(event, subscriber)
 
 
-def _begin_period(engine: Engine, scenario: Scenario) -> None:
-    before, engine.scenario = engine.scenario, scenario
-    changed = {n for n in periods.SECTIONS if getattr(before, n) != getattr(scenario, n)}
-    engine.drop_rules()
-    _make_rules(engine)
+def _begin_period(engine: Engine, everywhere: list[Community]) -> None:
+    earlier = [here.settings for here in everywhere]
+    engine.settings = periods.in_force(engine.plan, engine.year())
+    engine.switchboard.clear()
+    engine.chances.clear()
+    for here in everywhere:
+        here.clear()
+        here.settings = periods.in_force(here.plan, engine.year())
+    _make_rules(engine, everywhere)
     engine.clock.drop_unclaimed()
-    for sections, visit in engine.after_change:
-        if changed.intersection(sections):
-            for person in list(engine.world.living()):
-                visit(person)
-    for adjust in engine.adjustments:
-        adjust(before)
+    for here, before in zip(everywhere, earlier, strict=True):
+        here.begin_period(before)
     engine.trace.publish()

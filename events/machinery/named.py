@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 from des.errors import InputError, suggest
-from des.scenario.periods import periods
+from des.scenario.communities import every_period
 from des.scenario.schema import Scenario
 from des.scenario.values import SettingError
 
@@ -13,6 +13,17 @@ from .. import housing
 from . import registry
 
 del housing  # imported to register the built-in rules
+
+
+class Registered:
+    """As the loader needs it."""
+
+    def own_events(self) -> dict[str, dict[str, Any]]:
+        events = registry.RULES["event"].items()
+        return {name: registry.declaration(name, rule) for name, rule in events}
+
+    def check(self, scenario: Scenario) -> None:
+        check_rule_names(scenario)
 
 
 def check_rule_names(scenario: Scenario) -> None:
@@ -54,7 +65,9 @@ def registered(overrides: Mapping[str, Any]) -> dict[str, Any]:
 def _rules_named(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
     for name in scenario.processes:
         yield "processes", "process", name
-    for _, period in periods(scenario):
+    for name in scenario.own_events or ():
+        yield name, "event", name
+    for period in every_period(scenario):
         for name, section in period.timed_sections():
             if section.rule is not None:
                 yield f"{name}.rule", "chance", section.rule

@@ -7,18 +7,18 @@ from des.kernel.trace import Event
 from des.kernel.transitions import Drawn
 from des.rates.waits import hazard_of
 from des.scenario import yearly
+from des.scenario.life_events import UNION_ENDS, LifeEvent
 from des.scenario.timed import Timed
 from des.world.person import Person
 
 from .attempts import Attempting, attempts_of
 from .chances import Chances, chances_for
-from .engine import Engine
+from .community import Community
 from .targets import Targeted, Targets
 
 UNION_BEGINS: Final = ("pair", "marry")
-UNION_ENDS: Final = ("break_up", "separation", "widowed")
 # The events that can change what a table goes by.
-_CHANGES: Final = (*UNION_BEGINS, *UNION_ENDS, "divorce", "delivery", "attribute")
+_CHANGES: Final = (*UNION_BEGINS, *UNION_ENDS, "divorce", "delivery", "attribute", "resettle")
 
 
 class Risk(Targeted):
@@ -27,43 +27,51 @@ class Risk(Targeted):
 
     def __init__(
         self,
-        engine: Engine,
-        name: str,
+        here: Community,
+        event: LifeEvent,
         section: Timed,
-        phase: str,
         reviewed_after: tuple[str, ...] = (),
         lead_months: int = 0,
     ) -> None:
-        self.engine = engine
-        self.world = engine.world
-        self.people = engine.world.people
-        self.clock = engine.clock
-        self.trace = engine.trace
+        self.here = here
+        self.world = here.world
+        self.people = here.world.people
+        self.clock = here.clock
+        self.trace = here.trace
+        self._community = here.number
+        name, phase = event.name, event.phase
         self.name = name
+        self._phase = phase
+        self._event = event.event
+        self._detail = event.detail
         self.section = section
         self.is_his = section.reads_the_man
-        self.draw = engine.streams.uniform(name)
+        self.draw = here.streams.uniform(name)
         self.lead_months = lead_months
         # On the annual clock, a rule that comes before the pairings first meets a couple a year on,
         # and that is their first year of duration.
-        is_early = phase in ("death", "departure", "break_up") and engine.clock.step_months > 1
-        self._first_step_after = engine.clock.step_months if is_early else 0
+        is_early = phase in ("death", "departure", "break_up") and here.clock.step_months > 1
+        self._first_step_after = here.clock.step_months if is_early else 0
         self._varies = bool(section.variables)
+        self._scale_changes = ""
         self._turning_years = set(section.turning_years())
-        self.chances = self._this_year = self.chances_in(engine.year(lead_months))
+        self.chances = self._this_year = self.chances_in(here.year(lead_months))
         self.is_targeted = yearly.of_year(section.targets, self.chances.year) is not None
-        self.slot = engine.transition(name, phase, self, self._fall_due, section.rule is None)
+        self.slot = here.transition(name, phase, self, self._fall_due, section.rule is None)
         self.pending = self.slot.pending
         self.attempts: Attempting | None = None
-        if section.kind == "per_attempt" and engine.clock.step_months == 1:
-            self.attempts = Attempting(engine, name, section, lead_months, self.since)
-        engine.on_entry(self.welcome)
-        engine.on_change((name,), self.carry_on)
-        for event in dict.fromkeys(reviewed_after + _CHANGES if self._varies else reviewed_after):
-            engine.trace.subscribe(event, self._review_both)
-        engine.each_month.append(self._turn_year)
+        if section.kind == "per_attempt" and here.clock.step_months == 1:
+            self.attempts = Attempting(here, name, section, lead_months, self.since)
+        here.on_entry(self.welcome)
+        here.on_change((name,), self.carry_on)
+        for each in dict.fromkeys(reviewed_after + _CHANGES if self._varies else reviewed_after):
+            here.on_either(each, self._review_both)
+        if section.scale_by is not None and not self._varies:
+            self._scale_changes = f"{section.scale_by} = "
+            here.on_either("attribute", self._after_new_attribute)
+        here.each_month.append(self._turn_year)
         if section.targets:
-            self.aim(section.targets, phase)
+            self.aim(section.targets)
 
     @abstractmethod
     def happen(self, person: Person) -> None: ...
@@ -93,15 +101,36 @@ class Risk(Targeted):
             return person.entered
         return began + self._first_step_after if began >= person.entered else began
 
-    def chances_in(self, year: int) -> Chances:
+    def record(self, person: Person, cause: int = 0) -> int:
+        """Add the event to the trace, for a rule whose event befalls one person."""
+        return self.trace.record(self._event, person.id, 0, person.house, cause, self._detail)
+
+    def make_chances(self, year: int) -> Chances:
         return chances_for(self.name, self.section, year, self.since)
+
+    def shares_chances_by(self) -> int:
+        """Alike in communities that have one section, and the same chances from it."""
+        return 0
+
+    def chances_in(self, year: int) -> Chances:
+        if not self.here.name:
+            return self.make_chances(year)
+        shared, key = (
+            self.here.engine.chances,
+            (self.name, id(self.section), self.shares_chances_by()),
+        )
+        when, found = shared.get(key, ((-1, -1), None))
+        if found is None or when != (self.clock.now, year):
+            found = self.make_chances(year)
+            shared[key] = (self.clock.now, year), found
+        return found  # type: ignore[no-any-return]
 
     def is_drawn_yearly(self) -> bool:
         """Whether last year's draws went no further than that year."""
         return self.section.changes_every_year
 
-    def aim(self, targets: tuple[yearly.ByYear, ...], phase: str) -> None:
-        Targets(self.engine, self.name, targets, phase, self, self.name)
+    def aim(self, targets: tuple[yearly.ByYear, ...]) -> None:
+        Targets(self.here, self.name, targets, self._phase, self, self._event)
 
     def welcome(self, person: Person) -> None:
         self.review(person)
@@ -126,12 +155,13 @@ class Risk(Targeted):
 
     def carry_on(self, person: Person) -> None:
         """Under new chances. A hazard has no memory, but a wait for the next attempt has begun."""
-        attempts, slot, now = self.attempts, self.slot, self.clock.now
+        attempts, slot = self.attempts, self.slot
+        now = self.clock.now if slot.is_still_to_come() else self.clock.now + 1
         if attempts is None or not self.applies(person) or self.opens(person, now) > now:
             self.redraw(person)
             return
         assert isinstance(slot, Drawn)
-        month = attempts.next_month(person, self.pending.get(person.id))
+        month = attempts.next_month(person, self.pending.get(person.id), now)
         slot.settle(person.id, self.month_from_attempt(person, month))
 
     def month(self, subject: int, now: int) -> int | None:
@@ -153,7 +183,9 @@ class Risk(Targeted):
             return first if self.is_targeted else born + wait.booked(now - born, first - born)
         if self.is_targeted:
             return None
-        age = wait.age_at_event_from(now - born, first - born, self.draw)
+        age = wait.age_at_event_from(
+            now - born, first - born, self.draw, self.chances.scale(person)
+        )
         return None if age is None else born + age
 
     def chance(self, subject: int, now: int, months: int) -> float:
@@ -162,8 +194,8 @@ class Risk(Targeted):
         return self._chance(self.chances, self.people[subject], now, months)
 
     def this_year(self) -> Chances:
-        if self._this_year.year != self.engine.year():
-            self._this_year = self.chances_in(self.engine.year())
+        if self._this_year.year != self.here.year():
+            self._this_year = self.chances_in(self.here.year())
         return self._this_year
 
     def weight(self, person: Person) -> float:
@@ -194,7 +226,9 @@ class Risk(Targeted):
         if self.attempts is not None and self.attempts.is_followed(self.people[subject]):
             person, now = self.people[subject], self.clock.now
             wait = attempts_of(self.chances, person, now)
-            if self.is_targeted or not wait.succeeds(now - person.born, self.draw):
+            if self.is_targeted or not wait.succeeds(
+                now - person.born, self.draw, self.chances.scale(person)
+            ):
                 self.review(person)
                 return
         self._fire(subject)
@@ -208,20 +242,32 @@ class Risk(Targeted):
                 self.slot.arm(subject)
 
     def _review_both(self, event: Event) -> None:
-        self.review(self.people[event.person])
-        if event.other:
+        person = self.people[event.person]
+        if person.community == self._community:
+            self.review(person)
+        if event.other and self.people[event.other].community == self._community:
             self.review(self.people[event.other])
+
+    def _after_new_attribute(self, event: Event) -> None:
+        person = self.people[event.person]
+        if not event.detail.startswith(self._scale_changes) or person.community != self._community:
+            return
+        if self.pending.has(person.id) and not self._has_turn(person):
+            self.redraw(person)
 
     def _turn_year(self) -> None:
         """When the rates change, everything pending is drawn again."""
-        now, year = self.clock.now, self.engine.year(self.lead_months)
+        now, year = self.clock.now, self.here.year(self.lead_months)
         if not now or (now + self.lead_months) % 12:
             return
         if year in self._turning_years or self.is_drawn_yearly():
             self.chances = self.chances_in(year)
             self.is_targeted = yearly.of_year(self.section.targets, year) is not None
-            if self.attempts is None:
+            if self.attempts is not None:
+                for person in self.here.pending_in(self.slot):
+                    self.carry_on(person)
+            elif not self.here.name:
                 self.slot.rearm_all()
-                return
-            for subject in self.pending.subjects():
-                self.carry_on(self.people[subject])
+            elif isinstance(self.slot, Drawn):
+                for person in self.here.pending_in(self.slot):
+                    self.slot.arm(person.id)

@@ -5,7 +5,6 @@ from abc import abstractmethod
 from bisect import bisect_right
 from collections import Counter
 
-from des.kernel.clock import Routine
 from des.kernel.trace import Event
 from des.kernel.transitions import Timing
 from des.rates.table import to_months
@@ -13,7 +12,7 @@ from des.rates.waits import hazard_of
 from des.scenario import yearly
 from des.world.person import Person, Value
 
-from .engine import Engine
+from .community import Community
 
 
 class Targeted(Timing):
@@ -38,6 +37,9 @@ class Targeted(Timing):
         """The id of the person by whose age and sex the event counts, or 0 if it does not."""
         return event.person
 
+    def counted_in(self, person: Person, event: Event) -> int:
+        return person.community
+
 
 def due_by(total: int, steps_done: int, steps: int, offset: float) -> int:
     """How many of a year's events have fallen due, spread evenly from a random start."""
@@ -59,28 +61,29 @@ class _Cell:
 class Targets:
     def __init__(
         self,
-        engine: Engine,
+        here: Community,
         section: str,
         targets: tuple[yearly.ByYear, ...],
         phase: str,
         rule: Targeted,
         event: str,
     ) -> None:
-        self._engine = engine
+        self._here = here
         self._section = section
         self._targets = targets
         self._rule = rule
-        self._draw = engine.streams.uniform(f"targets of {section}")
+        self._draw = here.streams.uniform(f"targets of {section}")
         self._starts: list[int] = []
         self._cells: list[list[_Cell]] = []  # for women and then for men; empty with no target
-        Routine(engine.clock, f"targets of {section}", phase, self._step, lambda: bool(self._cells))
-        engine.each_month.append(self._open_year)
-        engine.trace.subscribe(event, self._count)
+        here.routine(f"targets of {section}", phase, self._step, lambda: bool(self._cells))
+        here.each_month.append(self._open_year)
+        # Heard wherever it happens, as the person who counts may have just left.
+        here.trace.subscribe(event, self._count)
 
     def _open_year(self) -> None:
-        if self._engine.clock.now % 12:
+        if self._here.clock.now % 12:
             return
-        entry = yearly.of_year(self._targets, self._engine.year())
+        entry = yearly.of_year(self._targets, self._here.year())
         self._cells = []
         if entry is not None:
             self._starts = [to_months(age) for age in entry.ages]
@@ -89,21 +92,22 @@ class Targets:
                 self._cells.append([_Cell(sex, *band, self._draw()) for band in bands])
 
     def _cell_of(self, person: Person) -> _Cell | None:
-        band = bisect_right(self._starts, self._engine.clock.now - person.born) - 1
+        band = bisect_right(self._starts, self._here.clock.now - person.born) - 1
         return self._cells[-1 if person.male else 0][band] if band >= 0 and self._cells else None
 
     def _count(self, event: Event) -> None:
-        person = self._engine.world.people.get(self._rule.counted(event))
-        cell = self._cell_of(person) if person else None
+        person = self._here.world.people.get(self._rule.counted(event))
+        is_here = person is not None and self._rule.counted_in(person, event) == self._here.number
+        cell = self._cell_of(person) if person is not None and is_here else None
         if cell is not None:
             cell.achieved += 1
 
     def _step(self) -> None:
-        clock, rule = self._engine.clock, self._rule
+        clock, rule = self._here.clock, self._rule
         steps, done = 12 // clock.step_months, clock.now % 12 // clock.step_months + 1
         queues: dict[_Cell, list[tuple[float, int]]] = {c: [] for row in self._cells for c in row}
-        for person in self._engine.world.living():
-            cell = self._cell_of(person)
+        for person in self._here.living():
+            cell = self._cell_of(person) if self._is_here(person) else None
             if cell is not None:
                 weight = rule.weight(person)
                 cell.hazards[rule.hazard(person, weight)] += 1
@@ -116,17 +120,21 @@ class Targets:
         for cell, queue in queues.items():
             due = due_by(cell.target, done, steps, cell.offset)
             for _, subject in sorted(queue) if cell.achieved < due else ():
-                person = self._engine.world.people[subject]
+                person = self._here.world.people[subject]
                 if cell.achieved >= due:
                     break
-                if person.alive and rule.weight(person) > 0:
+                if self._is_here(person) and rule.weight(person) > 0:
                     rule.bring_about(person, cell.target - cell.achieved)
         if done == steps:
-            self._engine.tables.setdefault("targets", []).extend(map(self._report, queues))
+            for cell in queues:
+                self._here.add_row("targets", self._report(cell))
+
+    def _is_here(self, person: Person) -> bool:
+        return person.alive and person.community == self._here.number
 
     def _report(self, cell: _Cell) -> dict[str, Value | None]:
         return {
-            "year": self._engine.year(),
+            "year": self._here.year(),
             "section": self._section,
             "sex": cell.sex,
             "age": float(cell.age),

@@ -11,7 +11,7 @@ import pytest
 from des.results.tables import SCHEMAS
 from des.scenario import files, models, rate_files
 from des.scenario.schema import Scenario
-from des.vocabulary import EVENTS
+from des.scenario.trace_events import EVENTS
 from des.world import states
 
 ROOT = Path(__file__).parents[2]

@@ -9,6 +9,7 @@ from fractions import Fraction
 import des
 from des.events import death, founders
 from des.events.machinery import model
+from des.events.machinery.community import communities_of
 from des.events.machinery.engine import Engine
 from des.events.machinery.registry import RULES
 from des.kernel.trace import COLUMNS
@@ -26,19 +27,20 @@ class Settlement:
 
     def __init__(self, clock="monthly", seed=1, **houses):
         scenario = des.load_scenario(des.Scenario(), {"clock": clock, "houses": HOUSES | houses})
-        self._engine = engine = Engine(scenario, seed)
+        engine = Engine(scenario, seed)
         self._world, self._trace, self._clock = engine.world, engine.trace, engine.clock
         self._clock.at_month_end.append(self._check)
-        model.install(engine)
-        founders.found(engine)
+        (self._here,) = everywhere = communities_of(engine)
+        model.install(everywhere)
+        founders.found(everywhere)
         self._stock = self._world.stock
         self.free_at_first = list(self._stock.houses.values())
 
     def man(self, age):
-        return self._enter(self._world.add_founder(True, self._born(age)))
+        return self._enter(self._world.add_founder(True, self._born(age), 0))
 
     def woman(self, age):
-        return self._enter(self._world.add_founder(False, self._born(age)))
+        return self._enter(self._world.add_founder(False, self._born(age), 0))
 
     def couple(self, age):
         """A husband and wife who are no kin to anyone."""
@@ -61,7 +63,7 @@ class Settlement:
     def house(self, *residents, owners=None):
         """Owned by the first resident, or by `owners` in equal shares."""
         now = self._clock.now
-        house = self._stock.build(self._engine.scenario.houses.capacity, now)
+        house = self._stock.build(self._here.settings.houses.capacity, now, 0)
         owners = residents[:1] if owners is None else owners
         for owner in owners:
             self._stock.grant(house, owner, Fraction(1, len(owners)), "built", 0, now)
@@ -74,7 +76,7 @@ class Settlement:
         wife, husband = (other, one) if one.male else (one, other)
         for person in (one, other):
             self._seek(person)
-        if any(objects(wife, husband) for objects in self._engine.objections):
+        if any(objects(wife, husband) for objects in self._here.objections):
             self._publish()
             return False
         self._unite(one, other, self._trace.record("pair", one.id, other.id, one.house))
@@ -97,7 +99,7 @@ class Settlement:
 
     def die(self, *people):
         for person in people:
-            death.die(self._engine, person)
+            death.die(self._here, person)
             self._publish()
 
     def wait(self, years=1):
@@ -108,7 +110,7 @@ class Settlement:
         return self._stock.home_of(person)
 
     def standing(self):
-        return self._stock.standing
+        return self._stock.sites[0].standing
 
     def overcrowded(self):
         """The number of houses over capacity."""
@@ -142,7 +144,7 @@ class Settlement:
         if person.partnership == "child":
             person.change_partnership("marriageable")
         if person.partnership != "seeking":
-            self._world.start_seeking(person, int(person.male))
+            self._world.start_seeking(person, False, False)
 
     def _unite(self, one, other, seq):
         wife, husband = (other, one) if one.male else (one, other)

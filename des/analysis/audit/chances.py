@@ -53,6 +53,17 @@ def monthly(section: Timed, profile: Profile, youngest: int, beyond: int) -> Flo
     return _closed(section, chances, ages)
 
 
+def scaled(section: Timed, usual: Floats, scales: Floats, ages: Ints, at_attempt: bool) -> Floats:
+    """Under `scale_by`. There is a scale for each column."""
+    if section.scale_by is None:
+        return usual
+    if is_births(section):
+        return usual * scales
+    # The annual clock spreads an attempt's chance over the months between two.
+    gap = 1.0 if at_attempt else sum(section.every_months or (1, 1)) / 2
+    return _closed(section, (1 - np.maximum(1 - usual * gap, 0) ** scales) / gap, ages)
+
+
 def _closed(section: Timed, chances: Floats, ages: Ints) -> Floats:
     limit = section.certain_at()
     return chances if limit is None else np.where(ages >= to_months(limit), 1.0, chances)

@@ -1,11 +1,15 @@
-"""Who was at risk of each timed event and for how long, and to whom it happened."""
+"""Who was at risk of each timed event and for how long, and to whom it happened.
 
-from collections.abc import Callable, Sequence
+This is a second opinion: it works from a run's tables, and shares no code with the rules.
+"""
+
+from collections.abc import Callable
 
 import attrs
 import numpy as np
 
 from des.analysis.audit.homes import Homes
+from des.analysis.audit.scope import Scope
 from des.analysis.audit.states import (
     ALONE,
     SINGLE,
@@ -16,146 +20,96 @@ from des.analysis.audit.states import (
     Rows,
     States,
     Track,
-    keys,
 )
-from des.analysis.columns import NEVER, NOBODY, Flags, Ints, expand, whole
+from des.analysis.audit.turns import Spells
+from des.analysis.columns import NEVER, NOBODY, Flags, Ints, whole
 from des.rates.table import to_months
-from des.scenario.schema import Scenario
+from des.scenario.life_events import BreakUp, Relocation
 from des.scenario.sections import Houses
+from des.scenario.timed import Pregnancy
 from des.vocabulary import ALTERED_WISHES
 
 MARKETS = {"want_partner": TO_MARRY, "cohabit": TO_COHABIT}
-BANDS = np.array([0, 1, *range(5, 101, 5)])
-_BAND_BY_MONTH = np.searchsorted(12 * BANDS, np.arange(12 * BANDS[-1] + 1), side="right") - 1
 
 
-def band_of(age_months: Ints) -> Ints:
-    return _BAND_BY_MONTH.take(age_months, mode="clip")
+class UnknownExposureError(Exception):
+    """The tables cannot show who was at risk. Its text says why."""
 
 
-@attrs.frozen
-class Spells:
-    """The steps in the months `first <= month < after`, through which nothing changed for `who`."""
-
-    who: Ints
-    first: Ints
-    after: Ints
-
-    def where(self, kept: Flags | Ints) -> "Spells":
-        rows = np.flatnonzero(kept) if kept.dtype == bool else kept
-        return Spells(self.who[rows], self.first[rows], self.after[rows])
-
-    def cut(self, who: Ints, month: Ints, step: int) -> "Spells":
-        """Begin a new spell at the first step from each of these months, which are in order of
-        person and month, as the spells are."""
-        if not len(who):
-            return self
-        month = -(-month // step) * step
-        cuts = keys(who, month)
-        distinct = np.flatnonzero(np.r_[True, cuts[1:] != cuts[:-1]])
-        cuts, month = cuts[distinct], month[distinct]
-        passed = np.searchsorted(cuts, keys(self.who, self.first), side="right")
-        pieces = np.searchsorted(cuts, keys(self.who, self.after)) - passed + 1
-        parent, place = expand(passed - 1, pieces)
-        first, last = month[place], np.cumsum(pieces) - 1
-        first[last - pieces + 1] = self.first
-        after = np.roll(first, -1)
-        after[last] = self.after
-        return Spells(self.who[parent], first, after)
-
-    def cut_everyone(self, months: Ints, step: int) -> "Spells":
-        first, after = (np.searchsorted(months, edge) for edge in (self.first, self.after))
-        spell, place = expand(first, after - first)
-        return self.cut(self.who[spell], months[place], step)
-
-
-@attrs.frozen
-class Turn:
-    """A rule's place in the month. It goes by the state of things `lag` months earlier."""
-
-    states: States
-    place: int
-    lag: int = 0
-
-    def first_month_after(self, tick: Ints) -> Ints:
-        return (tick - self.place) // TICKS + 1 + self.lag
-
-    def tick(self, spells: Spells) -> Ints:
-        """Nothing is known of a newcomer before they came, so their state then stands in."""
-        tick = (spells.first - self.lag) * TICKS + self.place
-        return np.maximum(tick, self.states.entered[spells.who] + 1)
-
-    def read(self, track: Track, spells: Spells) -> Ints:
-        return track.before(spells.who, self.tick(spells))
-
-    def cut(self, spells: Spells, *tracks: Track) -> Spells:
-        for track in tracks:
-            spells = spells.cut(track.who, self.first_month_after(track.tick), self.states.step)
-        return spells
-
-    def keep(self, spells: Spells, test: Callable[..., Flags], *tracks: Track) -> Spells:
-        spells = self.cut(spells, *tracks)
-        return spells.where(test(*(self.read(track, spells) for track in tracks)))
-
-    def keep_any(self, spells: Spells, track: Track, values: Sequence[int]) -> Spells:
-        return self.keep(spells, lambda found: np.isin(found, values), track)
-
-    def present(self, first: int, after: int) -> Spells:
-        """Those who are there when the rule's turn comes, even if it is the end of them."""
-        states, step = self.states, self.states.step
-        came, went = ((tick - self.place) // TICKS + 1 for tick in (states.entered, states.gone))
-        if self.place == states.place["death"]:
-            came -= states.lives.born_here  # babies meet the risk of their first step at once
-        came, went = np.maximum(came, first), np.minimum(went, after)
-        spells = Spells(states.everyone, came + -came % step, went + -went % step)
-        return spells.where(spells.first < spells.after)
-
-
-def free_to_marry(status: Ints) -> Flags:
-    return ~np.isin(status, (STATUS["married"], STATUS["separated"]))
-
-
-def at_risk(name: str, period: Scenario, turn: Turn, spells: Spells) -> Spells:
-    """The parts of `spells` in which the section's rule applied. Pregnancy has `may_bear`."""
-    states, is_his = turn.states, getattr(period, name).reads_the_man
-    if name in MARKETS:
-        return turn.keep_any(in_market(name, turn, spells), states.partnership, (SINGLE, ALONE))
-    if name in ("marry", "break_up", "separation"):
-        spells = turn.keep_any(spells, states.is_wife, [int(not is_his)])
-        if is_his:
-            spells = turn.keep(spells, lambda other: other != NOBODY, states.partner)
-        if name != "break_up" or (period.break_up and period.break_up.among != "all"):
-            spells = turn.keep_any(spells, states.is_married, [name == "separation"])
-        if name == "marry":
-            for status in (states.status, states.status.seen_through(states.partner)):
-                spells = turn.keep(spells, free_to_marry, status)
-    elif name == "divorce":
-        return _separated(turn, spells, is_his)
-    elif name in ("leave_home", "emigration"):
-        homes = Homes(states, to_months((period.houses or Houses()).adult_age))
-        return (_at_home if name == "leave_home" else _heads)(homes, turn, spells)
+def at_risk(scope: Scope) -> Spells:
+    """By the conditions that the event's declaration names."""
+    states, turn = scope.states, scope.turn
+    spells = scope.own_turn.present(scope.first, scope.after)
+    if scope.communities != states.communities:
+        here = [states.communities.index(name) for name in scope.communities]
+        spells = turn.keep_any(spells, states.community, here)
+    spells = turn.cut(spells, states.community) if len(scope.communities) > 1 else spells
+    for condition in scope.event.at_risk or ():
+        spells = _CONDITIONS[condition](scope, spells)
+    if scope.event.once:
+        had_it = states.rows(scope.name)
+        spells = turn.keep_any(spells, Track(0, (had_it.who, had_it.tick, 1)), [0])
     return spells
 
 
-def in_market(name: str, turn: Turn, spells: Spells) -> Spells:
-    return spells if name == "cohabit" else turn.keep(spells, free_to_marry, turn.states.status)
+def _is_free_to_marry(status: Ints) -> Flags:
+    return ~np.isin(status, (STATUS["married"], STATUS["separated"]))
 
 
-def _separated(turn: Turn, spells: Spells, is_his: bool) -> Spells:
-    """Wives, and husbands whose wives are unknown or abroad. If `is_his`, the other way round."""
-    states, parted = turn.states, turn.states.separation
+def _single(scope: Scope, spells: Spells) -> Spells:
+    return scope.turn.keep_any(spells, scope.states.partnership, (SINGLE, ALONE))
+
+
+def _free_to_marry(scope: Scope, spells: Spells) -> Spells:
+    return scope.turn.keep(spells, _is_free_to_marry, scope.states.status)
+
+
+def _partner_free_to_marry(scope: Scope, spells: Spells) -> Spells:
+    status = scope.states.status.seen_through(scope.states.partner)
+    return scope.turn.keep(spells, _is_free_to_marry, status)
+
+
+def _in_couple(scope: Scope, spells: Spells) -> Spells:
+    """The partner whose table it is."""
+    turn, is_his = scope.turn, scope.section.reads_the_man
+    spells = turn.keep_any(spells, scope.states.is_wife, [int(not is_his)])
+    return (
+        turn.keep(spells, lambda other: other != NOBODY, scope.states.partner) if is_his else spells
+    )
+
+
+def _married(scope: Scope, spells: Spells) -> Spells:
+    return scope.turn.keep_any(spells, scope.states.is_married, [1])
+
+
+def _cohabiting(scope: Scope, spells: Spells) -> Spells:
+    return scope.turn.keep_any(spells, scope.states.is_married, [0])
+
+
+def _among(scope: Scope, spells: Spells) -> Spells:
+    assert isinstance(scope.section, BreakUp)
+    return spells if scope.section.among == "all" else _cohabiting(scope, spells)
+
+
+def _separated(scope: Scope, spells: Spells) -> Spells:
+    """Wives, and husbands whose wives are unknown or abroad, or else the other way round."""
+    states, turn, parted = scope.states, scope.turn, scope.states.separation
     unions = states.lives.unions
-    wives = np.r_[unions.other if is_his else unions.one, NOBODY][parted.value]
+    wives = np.r_[unions.other if scope.section.reads_the_man else unions.one, NOBODY][parted.value]
     wife = Track(NOBODY, (parted.who, parted.tick, np.where(wives == parted.who, NOBODY, wives)))
     spells = turn.keep_any(spells, states.status, [STATUS["separated"]])
     return turn.keep_any(spells, states.present.seen_through(wife), [0])
 
 
-def _at_home(homes: Homes, turn: Turn, spells: Spells) -> Spells:
-    states, left = turn.states, turn.states.rows("leave_home")
+def _homes(scope: Scope) -> Homes:
+    return Homes(scope.states, to_months((scope.period.houses or Houses()).adult_age))
+
+
+def _grown_child_at_home(scope: Scope, spells: Spells) -> Spells:
+    states, turn, homes = scope.states, scope.turn, _homes(scope)
     spells = turn.keep_any(spells, states.partner, [NOBODY])
     spells = turn.keep_any(spells, homes.is_adult, [1])
-    for obstacle in (states.parity, homes.owns_home, Track(0, (left.who, left.tick, 1))):
+    for obstacle in (states.parity, homes.owns_home):
         spells = turn.keep_any(spells, obstacle, [0])
     return turn.keep(
         spells,
@@ -166,31 +120,62 @@ def _at_home(homes: Homes, turn: Turn, spells: Spells) -> Spells:
     )
 
 
-def _heads(homes: Homes, turn: Turn, spells: Spells) -> Spells:
-    return turn.keep(
+def _house_to_be_had(scope: Scope, spells: Spells) -> Spells:
+    if not scope.period.houses or scope.period.houses.when_none_free != "build":
+        raise UnknownExposureError("who could leave depended on whether a house was free")
+    return spells
+
+
+def _head(scope: Scope, spells: Spells) -> Spells:
+    homes = _homes(scope)
+    return scope.turn.keep(
         spells,
         lambda house, head, adult, wife: np.where(house != 0, head == 1, adult > wife),
         homes.house,
         homes.is_head,
         homes.is_adult,
-        turn.states.is_wife,
+        scope.states.is_wife,
     )
 
 
-def may_bear(needs_partner: bool, turn: Turn, own_turn: Turn, spells: Spells) -> Spells:
-    """Women who wanted a child, with a man who did too. Her parity is read at `own_turn`."""
-    states, male = turn.states, turn.states.lives.male
+def _has_destination(scope: Scope, spells: Spells) -> Spells:
+    names, section = scope.states.communities, scope.section
+    assert isinstance(section, Relocation)
+    origins = [place for place, name in enumerate(names) if any(section.weights(names, name))]
+    return scope.turn.keep_any(spells, scope.states.community, origins)
+
+
+def _may_bear(scope: Scope, spells: Spells) -> Spells:
+    """Women who wanted a child, with a man who did too. Her parity is read at her own turn."""
+    states, turn, male = scope.states, scope.turn, scope.states.lives.male
+    assert isinstance(scope.section, Pregnancy)
     spells = spells.where(~male[spells.who])
-    if needs_partner:
+    if scope.section.among == "partnered":
         spells = turn.keep(spells, lambda other: (other != NOBODY) & male[other], states.partner)
     has_enough = _has_enough_children(states)
     hers = _has_enough_children(states, turn.lag) if turn.lag else has_enough
-    return turn.keep(
-        own_turn.keep_any(spells, hers, [0]),
+    spells = turn.keep(
+        scope.own_turn.keep_any(spells, hers, [0]),
         lambda other, enough: (enough == 0) | ~male[other],
         states.partner,
         has_enough.seen_through(states.partner),
     )
+    if scope.is_births:
+        return spells
+    begun, over = states.rows("pregnancy"), states.rows("delivery")
+    return turn.keep_any(
+        spells, Track(0, (begun.who, begun.tick, 1), (over.who, over.tick, 0)), [0]
+    )
+
+
+_CONDITIONS: dict[str, Callable[[Scope, Spells], Spells]] = {
+    condition.__name__.removeprefix("_"): condition
+    for condition in (
+        *(_single, _free_to_marry, _partner_free_to_marry, _in_couple, _married, _cohabiting),
+        *(_among, _separated, _grown_child_at_home, _house_to_be_had, _head, _has_destination),
+        _may_bear,
+    )
+}
 
 
 def renewed_wishes(states: States) -> Track:

@@ -17,7 +17,7 @@ class Homes:
 
     @cached_property
     def house(self) -> Track:
-        states, moves = self._states, self._states.rows("birth", "move")
+        states, moves = self._states, self._states.rows("birth", "move", "resettle")
         return Track(0, (moves.who, moves.tick, moves.house), (states.everyone, states.gone, 0))
 
     @cached_property

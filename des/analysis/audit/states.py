@@ -4,6 +4,7 @@ A moment is a tick: a month, and a place in the order in which the rules act wit
 """
 
 import copy
+from collections.abc import Iterator
 from functools import cached_property
 
 import attrs
@@ -26,18 +27,16 @@ from des.analysis.spells import in_order
 from des.files.cells import MARITAL_STATUSES
 from des.rates.cases import Value
 from des.results.run import Run
+from des.scenario.communities import every_period
+from des.scenario.life_events import PHASES, UNION_ENDS
+from des.scenario.schema import Scenario
+from des.vocabulary import BORN_IN, COMMUNITY
 
-TICKS = 32  # in a month
+TICKS = 64  # in a month
 _TICK_BITS = 38
-_FIRST = ("founder", "arrival", "ageing", "death", "emigration")
-_BIRTHS = ("delivery", "newborn")
-_UNIONS = ("divorce", "separation", "break_up", "marry", "leave_home")
-_SEEKING = ("want_partner", "cohabit", "pair")
-_ORDER = {
-    1: (*_FIRST, *_BIRTHS, *_UNIONS, *_SEEKING, "pregnancy"),
-    12: (*_FIRST, *_UNIONS, *_SEEKING, *_BIRTHS, "pregnancy"),
-}
+_PARTINGS = [event for event in UNION_ENDS if event != "widowed"]
 _AGEING = ("age_stage", "marriageable", "give_up", "come_of_age")
+_ALWAYS = ("arrival", *_AGEING, "delivery", "want_partner", "pair")
 
 CHILD, SINGLE, ALONE, TO_MARRY, TO_COHABIT, PAIRED = range(6)
 STATUS = {name: code for code, name in enumerate(MARITAL_STATUSES)}
@@ -116,23 +115,37 @@ class Rows:
         return Rows(*(column[rows] for column in attrs.astuple(self, recurse=False)))
 
 
+def _order(scenario: Scenario) -> Iterator[str]:
+    """Of the rules within a step. A phase with no life event stands under its own name."""
+    yield "founder"
+    for phase in PHASES[scenario.clock]:
+        events = [name for name, event in scenario.life_events.items() if event.phase == phase]
+        yield from events or ["pair" if phase == "pairing" else phase]
+
+
 class States:
     def __init__(self, run: Run, lives: Lives) -> None:
         self.run, self.lives = run, lives
         self.step = run.scenario.step_months
-        self.place = {name: place for place, name in enumerate(_ORDER[self.step])}
+        self.place = {name: place for place, name in enumerate(_order(run.scenario))}
+        self.communities = list(run.scenario.communities or [""])
+        self._attributes: dict[str, tuple[Track, list[Value]]] = {}
         self.everyone = np.arange(len(self.lives))
         events = run.arrow["events"]
         self._kinds = Words(events["event"])
-        self._is_plain = Words(events["detail"]).are("")
+        self._details = Words(events["detail"])
+        self._is_plain = self._details.are("")
         self._who, self._other = (self.lives.rows(events, name) for name in ("person", "other"))
-        self._house = whole(events, "house", 0)
+        self._house = whole(events, "house", 0) * ~self._kinds.are("resettle")
         self._tick = self._ticks(whole(events, "month"), whole(events, "cause", 0))
 
     def _ticks(self, month: Ints, cause: Ints) -> Ints:
         """A row that no timed rule wrote takes the place of the last one that such a rule did."""
         place, kinds = self.place, self._kinds
         named = {**place, **dict.fromkeys(_AGEING, place["ageing"])}
+        # A user's process may give its events any free name, and they fall between the rules.
+        in_use = {name for p in every_period(self.run.scenario) for name, _ in p.timed_sections()}
+        named = {name: at for name, at in named.items() if name in in_use or name in _ALWAYS}
         at = np.array([named.get(kind, 0) for kind in kinds.known], dtype=np.int64)[kinds.places]
         at[kinds.are("want_partner") & ~self._is_plain] = place["cohabit"]
         at[kinds.are("attribute") & (cause == 0)] = place["ageing"]
@@ -183,7 +196,7 @@ class States:
     @cached_property
     def partnership(self) -> Track:
         single, wants = self.rows("marriageable", "give_up"), self.rows("want_partner")
-        pairs, ends = self.rows("pair", "couple"), self.rows("break_up", "separation", "widowed")
+        pairs, ends = self.rows("pair", "couple"), self.rows(*UNION_ENDS)
         return Track(
             CHILD,
             (single.who, single.tick, SINGLE),
@@ -197,7 +210,7 @@ class States:
         """Unions that were over before the run begin and end in the month of their end."""
         unions = self.lives.unions
         wife = unions.one
-        end = self.tick_of(wife, unions.end, "break_up", "separation")
+        end = self.tick_of(wife, unions.end, *_PARTINGS)
         end = np.where(unions.by_death, self.gone[[wife, unions.other]].min(axis=0), end)
         end = np.where(self.lives.left[wife] == unions.end, np.maximum(end, self.gone[wife]), end)
         end = np.where(unions.by_death & (end < 0), unions.end * TICKS, end)
@@ -280,8 +293,37 @@ class States:
             0, (parent, tick, np.arange(len(parent)) - np.searchsorted(parent, parent) + 1)
         )
 
+    @cached_property
+    def community(self) -> Track:
+        """Places in `communities`."""
+        if not self.run.scenario.communities:
+            return Track(0, (self.everyone[:0], self.everyone[:0], 0))
+        place = {name: place for place, name in enumerate(self.communities)}
+        born, names = self.attribute(BORN_IN)
+        first = np.array([place[str(name)] for name in names], dtype=np.int64)[born.value]
+        moves, details = self.rows("resettle"), self._details
+        to = np.array([place.get(word, 0) for word in details.known])[details.places]
+        later = moves.who, moves.tick, to[self._kinds.are("resettle")]
+        return Track(0, (born.who, 0 * born.tick + LONG_AGO * TICKS, first), later)
+
+    def is_in(self, communities: list[str], who: Ints, tick: Ints) -> Flags:
+        """Whether each lived in one of them just before that tick."""
+        places = [self.communities.index(name) for name in communities]
+        return np.isin(self.community.before(who, tick), places)
+
+    def count(self, kind: str, communities: list[str]) -> int:
+        """The events of a kind whose detail is their community."""
+        return int((self._kinds.are(kind) & self._details.are(*communities)).sum())
+
     def attribute(self, name: str) -> tuple[Track, list[Value]]:
         """Places in the list of its values."""
+        if name == COMMUNITY and self.run.scenario.communities:
+            return self.community, [*self.communities]
+        if name not in self._attributes:
+            self._attributes[name] = self._attribute(name)
+        return self._attributes[name]
+
+    def _attribute(self, name: str) -> tuple[Track, list[Value]]:
         table = self.run.arrow["attributes"]
         table = table.filter(Words(table["name"]).are(name))
         who, month = self.lives.rows(table, "person"), whole(table, "start")

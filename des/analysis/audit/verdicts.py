@@ -8,14 +8,16 @@ import pandas as pd
 from scipy.special import gammainc, gammaincc
 
 from des.analysis.audit.chances import babies_at_own_birth, is_births
-from des.analysis.audit.exposure import BANDS, MARKETS, Turn, band_of, happenings
-from des.analysis.audit.section import SectionAudit
-from des.analysis.audit.states import TICKS, States
+from des.analysis.audit.exposure import MARKETS, UnknownExposureError, happenings
+from des.analysis.audit.scope import Scope
+from des.analysis.audit.section import Tally, tallies
+from des.analysis.audit.states import TICKS, Rows, States
+from des.analysis.audit.turns import BANDS, Turn, band_of
 from des.analysis.columns import Floats, Lives, covering
 from des.errors import InputError
 from des.rates.table import to_months
 from des.results.run import Run
-from des.scenario import periods, yearly
+from des.scenario import communities, periods, yearly
 from des.scenario.schema import Scenario
 from des.scenario.timed import Timed
 from des.scenario.values import SettingError
@@ -35,68 +37,82 @@ Row = dict[str, Any]
 Period = tuple[int, int, Scenario]
 
 
-def audit(run: Run) -> pd.DataFrame:
-    """A row for each section and sex in all, and by age, year, case and target.
+def audit(run: Run, community: str | None = None) -> pd.DataFrame:
+    """A row for each section and sex in all, and by age, year, case, community and target.
 
     docs/audit.md describes the columns.
     """
     if not isinstance(run, Run):
         raise InputError(f"found {run!r}, expected a run from des.simulate or des.load_run.")
-    return audit_of(run, Lives(run))
+    return audit_of(run, Lives(run), community)
 
 
-def audit_of(run: Run, lives: Lives) -> pd.DataFrame:
-    states, stages = States(run, lives), list(_periods(run))
-    rows: list[Row] = []
-    for name in periods.SECTIONS:
-        cells = pd.DataFrame(_cells(states, name, stages, rows))
+def audit_of(run: Run, lives: Lives, community: str | None = None) -> pd.DataFrame:
+    if community is None:
+        groups = list(communities.distinct(run.scenario))
+    else:
+        groups = [([community], communities.plan_of(run.scenario, community))]
+    states, rows = States(run, lives), list[Row]()
+    everywhere = [name for names, _ in groups for name in names]
+    settings = [period for _, plan in groups for _, _, period in _periods(run, plan)]
+    for name in run.scenario.sections:
+        cells = pd.DataFrame(
+            cell for names, plan in groups for cell in _cells(states, name, names, plan, rows)
+        )
         if len(cells):
-            rows += _summaries(states, name, cells, stages)
-        rows += _targets(states, name, stages)
-    rows += _immigration(states, stages)
+            rows += _summaries(states, name, cells, settings)
+        if len(cells) and name in MARKETS:
+            rows += _unions(states, name, cells, settings, everywhere)
+        for names, plan in groups:
+            rows += _targets(states, name, names, plan)
+    rows += _immigration(states, groups)
     order = {name: place for place, name in enumerate(dict.fromkeys(r["section"] for r in rows))}
     rows.sort(key=lambda row: order[row["section"]])
     return _judged(pd.DataFrame(rows, columns=[*_KEYS, *_SUMS, "clump", "verdict", "note"]))
 
 
-def _periods(run: Run) -> Iterator[Period]:
-    begun = [(12 * (y - run.scenario.first_year), p) for y, p in periods.periods(run.scenario)]
+def _periods(run: Run, plan: Scenario) -> Iterator[Period]:
+    begun = [(12 * (year - plan.first_year), period) for year, period in periods.periods(plan)]
     ends = [month for month, _ in begun[1:]]
     for (first, period), after in zip(begun, [*ends, run.months], strict=True):
         if first < run.months:
             yield first, min(after, run.months), period
 
 
-def _obstacle(name: str, section: Timed, period: Scenario) -> str:
-    """Why the section cannot be audited, if it cannot."""
-    if section.rule:
-        return f"its chances come from your rule '{section.rule}', which a run does not record"
-    if name == "leave_home" and (not period.houses or period.houses.when_none_free != "build"):
-        return "who could leave depended on whether a house was free"
-    if name in ("leave_home", "emigration") and section.every_months and period.step_months == 1:
-        return "the trace does not show the attempts made while somebody was not free to go"
-    return ""
+def _tallies(scope: Scope) -> list[Tally]:
+    if scope.section.rule:
+        why = f"its chances come from your rule '{scope.section.rule}', which a run does not record"
+        raise UnknownExposureError(why)
+    if scope.event.at_risk is None:
+        raise UnknownExposureError(
+            "your `applies` says who is at risk, which a run does not record"
+        )
+    if scope.event.hides_attempts and scope.is_attempts:
+        why = "the trace does not show the attempts made while somebody was not free to go"
+        raise UnknownExposureError(why)
+    try:
+        return list(tallies(scope))
+    except SettingError as error:
+        raise UnknownExposureError(f"the run holds people for whom {error.problem[:-1]}") from None
 
 
-def _cells(states: States, name: str, stages: list[Period], rows: list[Row]) -> Iterator[Row]:
+def _cells(
+    states: States, name: str, names: list[str], plan: Scenario, rows: list[Row]
+) -> Iterator[Row]:
     """Yields the numbers for each kind of person and age, and adds to `rows` what has none."""
     armed, kind = 0, None
-    for first, after, period in stages:
-        section = getattr(period, name)
+    for first, after, period in _periods(states.run, plan):
+        section = period.section(name)
         if kind != (kind := getattr(section, "kind", None)):
             armed = first
         if not isinstance(section, Timed) or (name == "pregnancy" and not period.birth):
             continue
-        why = _obstacle(name, section, period)
         try:
-            audited = (
-                [] if why else [*SectionAudit(states, name, period, first, after, armed).tallies()]
-            )
-        except SettingError as error:
-            why, audited = f"the run holds people for whom {error.problem[:-1]}", []
-        if why:
+            audited = _tallies(Scope(states, name, plan, names, range(first, after), armed))
+        except UnknownExposureError as why:
             years = f"{period.first_year + first // 12} to {period.first_year + (after - 1) // 12}"
-            note = f"Not audited in years {years}: {why}."
+            where = f" in {', '.join(names)}" * (names != states.communities)
+            note, audited = f"Not audited{where} in years {years}: {why}.", []
             rows.append(_row(name, "all", years, verdict="not audited", note=note))
         for tally in audited:
             for band in np.flatnonzero(tally.observed + tally.expected):
@@ -105,6 +121,7 @@ def _cells(states: States, name: str, stages: list[Period], rows: list[Row]) -> 
                     "age": int(BANDS[band]),
                     "year": tally.years,
                     "case": tally.case,
+                    "community": tally.community,
                     "clump": babies_at_own_birth(period) if is_births(section) else 1.0,
                     **{column: getattr(tally, column)[band] for column in _SUMS},
                 }
@@ -128,13 +145,15 @@ def _grouped(name: str, cells: pd.DataFrame, by: str) -> Iterator[Row]:
             yield _row(name, by, group) | {str(k): value for k, value in found.items()}
 
 
-def _summaries(states: States, name: str, cells: pd.DataFrame, stages: list[Period]) -> list[Row]:
-    ways = ["all", "age", *(by for by in ("year", "case") if cells[by].nunique() > 1)]
+def _summaries(
+    states: States, name: str, cells: pd.DataFrame, settings: list[Scenario]
+) -> list[Row]:
+    ways = ["all", "age", *(by for by in ("year", "case", "community") if cells[by].nunique() > 1)]
     rows = [row for by in ways for row in _grouped(name, cells, by)]
-    caveat = _caveat(states.run, name, [period for _, _, period in stages])
+    caveat = _caveat(states.run, name, settings)
     for row in rows:
         row["note"] = caveat
-    return rows + (list(_unions(states, name, cells, stages)) if name in MARKETS else [])
+    return rows
 
 
 def _caveat(run: Run, name: str, settings: list[Scenario]) -> str:
@@ -142,6 +161,11 @@ def _caveat(run: Run, name: str, settings: list[Scenario]) -> str:
     if name == "death" and "deaths by kill" in run.record.own_code:
         return "Deaths by kill() count as the table's unless they were given a detail."
     is_rate = any(period.pregnancy and is_births(period.pregnancy) for period in settings)
+    if name == "pregnancy" and any(p.pregnancy and p.pregnancy.scale_by for p in settings):
+        return (
+            "Where scale_by asks a woman for more births than pregnancy and its rest allow, she has "
+            "fewer. If the attribute has a distribution, other women make them up."
+        )
     if name == "pregnancy" and is_rate and run.scenario.step_months == 1:
         return (
             "On the monthly clock, births come out at a table's rate where the women of each case "
@@ -151,17 +175,22 @@ def _caveat(run: Run, name: str, settings: list[Scenario]) -> str:
     return ""
 
 
-def _unions(states: States, name: str, cells: pd.DataFrame, stages: list[Period]) -> Iterator[Row]:
+def _unions(
+    states: States, name: str, cells: pd.DataFrame, settings: list[Scenario], names: list[str]
+) -> Iterator[Row]:
     """Unions formed, beside those that the table would give if every seeker found a partner."""
     lives, months = states.lives, states.run.months
     turn = Turn(states, states.place[name])
     seeking = turn.keep_any(turn.present(0, months), states.partnership, [MARKETS[name]])
     pairs = states.rows("pair")
     pairs = pairs.where(pairs.is_plain == (name == "want_partner"))
-    who, month = np.r_[pairs.who, pairs.other], np.tile(pairs.tick // TICKS, 2)
+    who, tick = np.r_[pairs.who, pairs.other], np.tile(pairs.tick, 2)
+    is_here = states.is_in(names, who, tick)
+    who, month = who[is_here], tick[is_here] // TICKS
+    seeking = turn.keep_any(seeking, states.community, [*map(states.communities.index, names)])
     sexes = [seeking.where(lives.male[seeking.who] == male) for male in (False, True)]
     waiting = [covering(each.first, each.after, months) for each in sexes]
-    is_search = all(period.pair and period.pair.market == "search" for _, _, period in stages)
+    is_search = all(period.pair and period.pair.market == "search" for period in settings)
     section = f"pair ({_UNIONS[name]})"
     for male, (sex, plural) in enumerate((("F", "women"), ("M", "men"))):
         own = cells[cells.sex == sex].groupby("age")[_SUMS].sum().reindex(BANDS, fill_value=0)
@@ -197,52 +226,56 @@ def _unions(states: States, name: str, cells: pd.DataFrame, stages: list[Period]
             yield row | {"verdict": verdict}
 
 
-def _targets(states: States, name: str, stages: list[Period]) -> Iterator[Row]:
+def _targets(states: States, name: str, names: list[str], plan: Scenario) -> Iterator[Row]:
     """Counted afresh from the trace, year by year."""
-    if name == "immigration":
-        return
-    for first, after, period in stages:
-        if not getattr(getattr(period, name), "targets", ()):
+    for first, after, period in _periods(states.run, plan) if name != "immigration" else ():
+        section = period.section(name)
+        if not getattr(section, "targets", ()):
             continue
-        is_his = getattr(getattr(period, name), "reads_the_man", False)
-        events = happenings("birth" if name == "pregnancy" else name, states, is_his)
-        month, male = events.tick // TICKS, states.lives.male[events.who]
-        age = month - states.lives.born[events.who]
-        for start in range(first, after, 12):
-            year = period.first_year + start // 12
-            entry = yearly.of_year(getattr(getattr(period, name), "targets", ()), year)
-            if entry is None:
-                continue
-            for sex in ("F", "M") if entry.value is None else (None,):
-                these = (month // 12 == start // 12) & ((male == (sex == "M")) | (sex is None))
-                ages, targets = entry.bands(sex == "M")
-                bands = np.searchsorted([to_months(a) for a in ages], age[these], side="right")
-                counts = np.bincount(bands, minlength=len(ages) + 1)[1:]
-                for lower, target, count in zip(ages, targets, counts, strict=True):
-                    group = f"{year}, from age {lower:g}" if ages != (0,) else f"{year}"
-                    row = _row(name, "target", group, sex=sex, age=lower, observed=count)
-                    note = "Too few people were eligible to meet the target."
-                    yield row | {
-                        "expected": target,
-                        "variance": 0.0,
-                        "note": note if count < target else "",
-                    }
+        is_his = getattr(section, "reads_the_man", False)
+        every = happenings("birth" if name == "pregnancy" else name, states, is_his)
+        for community in names:
+            events = every.where(states.is_in([community], every.who, every.tick))
+            for start in range(first, after, 12):
+                entry = yearly.of_year(section.targets, period.first_year + start // 12)
+                these = events.where(events.tick // TICKS // 12 == start // 12)
+                label = f"{period.first_year + start // 12}" + f", in {community}" * bool(community)
+                yield from _of_target(states, name, label, entry, these) if entry else ()
 
 
-def _immigration(states: States, stages: list[Period]) -> Iterator[Row]:
+def _of_target(
+    states: States, name: str, label: str, entry: yearly.ByYear, events: Rows
+) -> Iterator[Row]:
+    male, age = states.lives.male[events.who], events.tick // TICKS - states.lives.born[events.who]
+    for sex in ("F", "M") if entry.value is None else (None,):
+        ages, targets = entry.bands(sex == "M")
+        theirs = age[(male == (sex == "M")) | (sex is None)]
+        bands = np.searchsorted([to_months(each) for each in ages], theirs, side="right")
+        counts = np.bincount(bands, minlength=len(ages) + 1)[1:]
+        for lower, target, count in zip(ages, targets, counts, strict=True):
+            group = f"{label}, from age {lower:g}" if ages != (0,) else label
+            note = "Too few people were eligible to meet the target." * bool(count < target)
+            numbers = {"observed": count, "expected": target, "variance": 0.0}
+            yield _row(name, "target", group, sex=sex, age=lower, note=note, **numbers)
+
+
+def _immigration(states: States, groups: list[tuple[list[str], Scenario]]) -> Iterator[Row]:
     """Households arrive by count, so the years of the run stand in for exposure."""
-    arrived = np.bincount(
-        states.rows("immigration").tick // TICKS // 12, minlength=states.run.months // 12 + 1
-    )
-    cells = []
-    for first, after, period in stages:
-        for year in range(first // 12, after // 12) if period.immigration else ():
-            assert period.immigration
-            target = yearly.of_year(period.immigration.targets, period.first_year + year)
-            wanted = target.bands(False)[1][0] if target else period.immigration.households_per_year
-            cells.append((1, arrived[year], wanted, wanted % 1 * (1 - wanted % 1)))
-    if cells:
-        yield _row("immigration", "all", "", **dict(zip(_SUMS, np.sum(cells, 0), strict=True)))
+    wanted = []
+    for names, plan in groups:
+        for first, after, period in _periods(states.run, plan):
+            for year in range(first // 12, after // 12) if period.immigration else ():
+                assert period.immigration
+                target = yearly.of_year(period.immigration.targets, period.first_year + year)
+                count = (
+                    target.bands(False)[1][0] if target else period.immigration.households_per_year
+                )
+                wanted += [count] * len(names)
+    if wanted:
+        arrived = states.count("immigration", [name for names, _ in groups for name in names])
+        variance = sum(count % 1 * (1 - count % 1) for count in wanted)
+        numbers = len(wanted), arrived, sum(wanted), variance
+        yield _row("immigration", "all", "", **dict(zip(_SUMS, numbers, strict=True)))
 
 
 def _tail(observed: Floats, expected: Floats, variance: Floats) -> Floats:

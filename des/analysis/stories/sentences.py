@@ -6,48 +6,30 @@ from functools import cached_property
 import numpy as np
 import pyarrow.compute as pc
 
-from des.analysis.selection import Row
+from des.analysis.selection import Row, only, rows, select_events
 from des.results.run import Run
+from des.scenario.communities import plans
+from des.scenario.life_events import LIFE_EVENTS, LifeEvent
 from des.scenario.periods import in_force
-
-# event -> its sentence. {person} is the grammatical subject, and {other} and {whom} are objects.
-_PLAIN = {
-    "founder": "{person} was among the founders, aged {age}",
-    "age_stage": "{person} turned {age} and entered the stage '{detail}'",
-    "marriageable": "{person} was old enough to want a partner",
-    "come_of_age": "{person} came of age",
-    "attribute": "{person} took the value {detail}",
-    "give_up": "{person} gave up looking for a partner",
-    "marry": "{person} married {other}",
-    "separation": "{person} separated from {other}",
-    "leave_home": "{person} left the parental home, {house}",
-    "immigration": "a household immigrated",
-    "arrival": "{person} arrived, aged {age}",
-    "emigration": "{person} decided that the household would emigrate",
-    "departure": "{person} emigrated, aged {age}",
-    "break_up": "{person} broke up with {other}",
-    "delivery": "{person} gave birth",
-    "widowed": "{person} was widowed by the death of {other}",
-    "gift": "{giver} gave {house} to {whom} to set up home",
-    "cede": "{giver} left a share of {house} to {whom} on moving out",
-    "lapse": "{person} lost {house} by living elsewhere too long",
-    "ownerless": "{house} had no owner after {whom}",
-    "vacant": "{house} fell empty",
-    "ruin": "{house} fell into ruin",
-    "postponed": "{person} put off pairing with {other} for want of a house",
-}
+from des.scenario.schema import Scenario
+from des.scenario.timed import OfCouples
+from des.scenario.trace_events import NEWER_EVENTS, WORDS
+from des.vocabulary import BORN_IN, COMMUNITY
 
 # event -> its sentence for a marriage, and for a cohabitation
 _UNIONS = {
-    "want_partner": (
-        "{person} began to look for a partner",
-        "{person} began to look for a partner to live with",
-    ),
     "pair": ("{person} paired with {other}", "{person} began to cohabit with {other}"),
     "couple": ("{person} was married to {other}", "{person} was cohabiting with {other}"),
 }
-_MUTUAL = ("pair", "couple", "marry", "break_up", "separation", "divorce")
-_PREGNANCIES = {"": "conceived", "before the start": "was already pregnant"}
+_MUTUAL = (
+    "pair",
+    "couple",
+    *(n for n, e in LIFE_EVENTS.items() if issubclass(e.settings, OfCouples)),
+)
+_PREGNANCIES = {
+    "before the start": "{person} was already pregnant",
+    "to meet a target": "{person} had conceived",
+}
 
 # inheritance rule -> what the heir is to the owner. {living} is "eligible" if some are skipped.
 _HEIRS = {
@@ -83,6 +65,7 @@ _MOVES = {
     "listed": "as the population file lists",
     "arrival": "on arriving",
     "leave_home": "on leaving home",
+    "relocation": "on coming from another community",
     "group_household": "to join a group household",
     "unhoused": "having had no house",
     "sheltering": "having had to live with kin for want of a house",
@@ -133,6 +116,37 @@ def _persons(ids: Sequence[int]) -> str:
 
 def count(number: int, one: str, many: str = "") -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def is_built_in(scenario: Scenario, event: str) -> bool:
+    """False for a name that only communities use, in a run where a process of the user's did."""
+    return bool(scenario.communities) or event not in NEWER_EVENTS
+
+
+def life_event_of(scenario: Scenario, row: Row) -> LifeEvent | None:
+    found = [each for each in scenario.life_events.values() if each.event == row["event"]]
+    exact = (each for each in found if each.detail == row["detail"])
+    return next(exact, found[0]) if found and is_built_in(scenario, row["event"]) else None
+
+
+def settings_of(run: Run, row: Row) -> Scenario:
+    """Those in force when and where an event happened."""
+    scenario, community = run.scenario, ""
+    if scenario.communities and row["house"]:
+        community = only(run, "houses", "id", row["house"], "house")[COMMUNITY]
+    elif scenario.communities:
+        community = _community_before(run, row)
+    return in_force(plans(scenario)[community], scenario.first_year + row["month"] // 12)
+
+
+def _community_before(run: Run, row: Row) -> str:
+    known = run.scenario.communities or {}
+    if row["person"] is None:
+        return str(row["detail"] if row["detail"] in known else next(iter(known)))
+    moves = rows(select_events(run, person=row["person"], kinds=["resettle"]))
+    places = [move["detail"] for move in moves if move["seq"] < row["seq"]]
+    first = only(run, "people", "id", row["person"], "person")[BORN_IN] or next(iter(known))
+    return str(places[-1] if places else first)
 
 
 class Narrator:
@@ -188,23 +202,24 @@ class Narrator:
         event, detail = row["event"], row["detail"]
         if (event, detail) == ("ruin", "stock"):
             return "{house} was pulled down, as the stock had been made smaller"
-        if event in _PLAIN:
-            return _PLAIN[event]
         if (event, detail) in _OF_EPIDEMICS:
             return _OF_EPIDEMICS[event, detail]
         if event == "discontent" and " of " in detail:
             return "the household in {house} was discontent, with {detail} neighbours of its group"
         if event in _UNIONS:
             return _UNIONS[event][bool(detail)]
-        if event == "divorce":
-            return "{person} was divorced" + (" from {other}" if row["other"] else "")
         if event == "birth":
             return self._birth(row)
-        if event == "death":
-            return "{person} died, aged {age}" + (" ({detail})" if detail else "")
-        if event == "pregnancy":
-            verb = _PREGNANCIES.get(detail, "had conceived")
-            return f"{{person}} {verb}" + (" by {other}" if row["other"] else "")
+        if declared := life_event_of(self._run.scenario, row):
+            if event == "divorce" and not row["other"]:
+                return "{person} was divorced"
+            if event == "pregnancy":
+                return _PREGNANCIES.get(detail, declared.sentence) + " by {other}" * bool(
+                    row["other"]
+                )
+            return declared.sentence + " ({detail})" * (event == "death" and bool(detail))
+        if is_built_in(self._run.scenario, event) and event in WORDS and WORDS[event].sentence:
+            return WORDS[event].sentence
         if event == "move":
             way = "from {origin} to {house}" if row["from_house"] else "into {house}"
             return f"{{person}} moved {way}, " + _MOVES.get(detail, "under the rule {detail}")
@@ -239,8 +254,7 @@ class Narrator:
         passed = f"{part}house {row['house']} passed to {self.name(heir['id'], as_object=True)}"
         if rule == "epikleros_son":
             return f"{passed}, son of person {owner['id']}, who held it for him as heiress"
-        scenario = self._run.scenario
-        settings = in_force(scenario, scenario.first_year + row["month"] // 12).houses
+        settings = settings_of(self._run, row).houses
         skips = settings is not None and bool(settings.min_heir_age or settings.pass_over_owners)
         tie = (
             _HEIRS[rule].format(living="eligible" if skips else "living") if rule in _HEIRS else ""

@@ -3,36 +3,11 @@
 from collections.abc import Iterator
 
 from des.analysis.selection import Row, only
-from des.analysis.stories.sentences import Narrator, date
+from des.analysis.stories.sentences import Narrator, date, is_built_in, life_event_of, settings_of
 from des.results.run import Run
-from des.scenario.periods import in_force
+from des.scenario.trace_events import WORDS
 from des.scenario.yearly import of_year
 
-_DECIDED_BY = {
-    "founder": "[founders]",
-    "couple": "the population file",
-    "attribute": "[attributes], a spouse's death or your own rule",
-    "give_up": "pair.patience_months",
-    "immigration": "[immigration]",
-    "arrival": "a household arrives whole",
-    "departure": "a household leaves whole",
-    "age_stage": "age, by the stages in [ageing]",
-    "marriageable": "age, by the first age in [want_partner]",
-    "pair": "chance, among those whom [pair] allows",
-    "delivery": "the end of gestation",
-    "birth": "chance, by babies and share_male in [birth]",
-    "widowed": "a death ends a union",
-    "come_of_age": "age, by houses.adult_age",
-    "build": "houses.when_none_free",
-    "gift": "a parent's spare house goes to their children first",
-    "cede": "a co-owner who moves out leaves their share",
-    "lapse": "houses.lapse_after_years",
-    "ownerless": "there was no heir, no co-owner and no adult resident",
-    "vacant": "the last resident had gone",
-    "ruin": "houses.ruin_after_years",
-    "crowded": "houses.when_none_free",
-    "postponed": "houses.when_none_free",
-}
 _IN_EPIDEMIC = {
     ("infection", "outbreak"): "chance, by epidemic.outbreak",
     ("infection", "contact"): "chance, by epidemic.contacts and transmissibility",
@@ -72,7 +47,7 @@ def explain(run: Run, seq: int, most_steps: int | None = None) -> Iterator[str]:
 
 def rule_of(run: Run, row: Row) -> str:
     year = run.scenario.first_year + row["month"] // 12
-    scenario = in_force(run.scenario, year)
+    scenario = settings_of(run, row)
     event, detail, houses = row["event"], str(row["detail"]), scenario.houses
     if scenario.epidemic and (event, detail) in _IN_EPIDEMIC:
         return _IN_EPIDEMIC[event, detail]
@@ -100,8 +75,9 @@ def rule_of(run: Run, row: Row) -> str:
         return "houses.stock" if detail == "stock" else "the population file"
     if event == "death" and (detail or row["cause"]):
         return detail or "your own"
-    name = "cohabit" if (event, detail) == ("want_partner", "cohabitation") else event
-    section = dict(scenario.timed_sections()).get(name)
+    declared = life_event_of(run.scenario, row)
+    name = declared.name if declared else ""
+    section = scenario.section(name) if declared else None
     if section is not None:
         way = (
             "regression"
@@ -110,6 +86,8 @@ def rule_of(run: Run, row: Row) -> str:
             if section.rule
             else "table"
         )
+        scaled = f", scaled by {section.scale_by}" * bool(section.scale_by)
         aim = "a target, and " if of_year(section.targets, year) else ""
-        return f"{aim}chance, by the {way} in [{name}]"
-    return _DECIDED_BY.get(event, "your own")
+        return f"{aim}chance, by the {way} in [{name}]{scaled}"
+    words = WORDS.get(event) if is_built_in(run.scenario, event) else None
+    return (words and words.decided_by) or "your own"

@@ -1,0 +1,84 @@
+"""Becoming old enough to want a partner, and the time alone after a union."""
+
+import math
+
+from des.kernel.trace import Event
+from des.rates.table import by_month
+from des.scenario.life_events import UNION_ENDS
+from des.world.person import Person
+from des.world.states import ALONE, CHILD
+
+from .machinery.community import Community
+from .machinery.risk import Risk
+
+
+def install(here: Community) -> None:
+    if here.settings.want_partner or here.settings.cohabit or here.settings.alone:
+        Singles(here)
+
+
+class Singles:
+    def __init__(self, here: Community) -> None:
+        self._here = here
+        self._people = here.world.people
+        self._clock = here.clock
+        self._trace = here.trace
+        settings, alone = here.settings, here.settings.alone
+        named = (("want_partner", settings.want_partner), ("cohabit", settings.cohabit))
+        sections = {name: section for name, section in named if section is not None}
+        self._wants = list(sections)
+        self._first_age = [
+            min(
+                (a for s in sections.values() if (a := s.first_age_months(male)) is not None),
+                default=None,
+            )
+            for male in (False, True)
+        ]
+        self._mean_months_alone = by_month(alone.ages, alone.mean_months) if alone else []
+        self._draw = here.streams.uniform("alone")
+        self._birthdays = here.calendar("marriageable", "ageing", self._become_marriageable)
+        if alone:
+            for event in UNION_ENDS:
+                here.on(event, self._stay_alone)
+        here.on_entry(self._welcome)
+        here.on_change(("want_partner", "cohabit"), self._welcome)
+        here.on_change(("alone",), self._after_new_times_alone)
+
+    def _welcome(self, person: Person) -> None:
+        first_age = self._first_age[1 if person.male else 0]
+        if first_age is None or person.partnership != CHILD:
+            return
+        if self._clock.now < person.born + first_age:
+            self._birthdays.book(person.id, person.born + first_age)
+        else:
+            self._birthdays.cancel(person.id)
+            self._become_marriageable(person.id)
+
+    def _become_marriageable(self, subject: int) -> None:
+        person = self._people[subject]
+        person.change_partnership("marriageable")
+        person.partnership_seq = self._trace.record("marriageable", subject, 0, person.house)
+        for name in self._wants:
+            want: Risk = self._here.rules[name]
+            want.review(person)
+
+    def _stay_alone(self, ending: Event) -> None:
+        now, means = self._clock.now, self._mean_months_alone
+        for person in (self._people[ending.person], self._people[ending.other]):
+            if person.partnership == ALONE:
+                mean_months = means[min(now - person.born, len(means) - 1)]
+                person.alone_until = now + round(-mean_months * math.log(1.0 - self._draw()))
+
+    def _after_new_times_alone(self, person: Person) -> None:
+        """The time alone has no memory, so what is left of it can be drawn again."""
+        now, means = self._clock.now, self._mean_months_alone
+        if person.alone_until <= now:
+            return
+        person.alone_until = now
+        if means:
+            age = (person.unions[-1].end or 0) - person.born
+            mean_months = means[min(age, len(means) - 1)]
+            person.alone_until += 1 + int(-mean_months * math.log(1.0 - self._draw()))
+        for name in self._wants:
+            want: Risk = self._here.rules[name]
+            want.redraw(person)
