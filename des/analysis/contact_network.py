@@ -18,6 +18,7 @@ from des.files.atomic import new_file
 from des.results.run import Run
 from des.scenario.contagion import DAYS_IN_MONTH
 from des.scenario.periods import in_force
+from des.vocabulary import BORN_IN, COMMUNITY
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -81,7 +82,9 @@ def contact_graph(run: Run) -> nx.MultiDiGraph[int]:
     if not contagion.has(run, "epidemic"):
         raise InputError("this run had no epidemic, and so has no network of contacts.")
     graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
-    people = run.arrow["people"].select(["id", "sex", "born", "died"])
+    columns = ["id", "sex", "born", "died"]
+    columns += [COMMUNITY, BORN_IN] if run.scenario.communities and run.arrow.size("people") else []
+    people = run.arrow["people"].select(columns)
     present = pa.array(contagion.exposed(run), people["id"].type)
     for row in rows(people.filter(pc.is_in(people["id"], present))):
         graph.add_node(row.pop("id"), state="S", **{k: v for k, v in row.items() if v is not None})

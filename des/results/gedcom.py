@@ -7,13 +7,14 @@ from pathlib import Path
 import attrs
 
 from des.files.atomic import new_file
-from des.results.genealogy import Genealogy, Life, Partnership
+from des.results.genealogy import Genealogy, Life, Partnership, communities_lived_in
 from des.results.run import Run
 
 # For a run with no calendar: late enough that the founders' years have the three digits required.
 DEFAULT_START_YEAR = 1000
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_LONGEST_PLACE = 120
 _PARTINGS = {"break_up": "Break-up", "separation": "Separation"}
 
 
@@ -66,8 +67,9 @@ def _lines(run: Run) -> Iterator[str]:
                 links[partner].append(f"1 FAMS @F{family.id}@")
 
     yield from _header(run, calendar)
+    homes = communities_lived_in(run)
     for person in tree.people.values():
-        yield from _individual(person, calendar)
+        yield from _individual(person, calendar, homes.get(person.id, []))
         yield from links[person.id]
     for family in families:
         yield from _family(family, calendar)
@@ -95,22 +97,29 @@ def _families(tree: Genealogy) -> list[_Family]:
     return families
 
 
+def _text(words: str, longest: int) -> str:
+    """A user's words, which must not begin a line or a pointer of their own."""
+    return "".join(c if c.isprintable() else " " for c in words[:longest]).replace("@", "@@")
+
+
 def _header(run: Run, calendar: _Calendar) -> Iterator[str]:
-    name = "".join(c if c.isprintable() else " " for c in run.scenario.name[:40])
     yield from ("0 HEAD", "1 SOUR OIKOS", f"2 VERS {run.record.package_version}", "2 NAME Oikos")
     yield from ("1 SUBM @U1@", "1 GEDC", "2 VERS 5.5.1", "2 FORM LINEAGE-LINKED", "1 CHAR UTF-8")
-    yield f"1 NOTE Simulated people: scenario {name.replace('@', '@@')}, seed {run.seed}."
+    yield f"1 NOTE Simulated people: scenario {_text(run.scenario.name, 40)}, seed {run.seed}."
     yield f"2 CONT Month 0 of the run is {calendar.date(0)}."
     yield from ("0 @U1@ SUBM", "1 NAME Oikos")
 
 
-def _individual(person: Life, calendar: _Calendar) -> Iterator[str]:
+def _individual(person: Life, calendar: _Calendar, homes: list[tuple[int, str]]) -> Iterator[str]:
     yield from (f"0 @I{person.id}@ INDI", f"1 NAME Person {person.id} //", f"1 SEX {person.sex}")
     yield from calendar.event("BIRT", person.born)
     arrived = person.entered if person.immigrated else None
     for tag, month in (("IMMI", arrived), ("EMIG", person.left), ("DEAT", person.died)):
         if month is not None:
             yield from calendar.event(tag, month)
+    for month, community in homes:
+        yield from calendar.event("RESI", month)
+        yield f"2 PLAC {_text(community, _LONGEST_PLACE)}"
     yield f"1 REFN {person.id}"
 
 

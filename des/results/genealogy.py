@@ -6,8 +6,10 @@ from typing import TypeVar
 
 import attrs
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from des.results.run import Run
+from des.vocabulary import BORN_IN
 
 _Row = TypeVar("_Row")
 
@@ -73,6 +75,24 @@ class Genealogy:
         """For formats with a place for each. Partners of one sex keep the order of the table."""
         one, other = self.people[union.partner_1], self.people[union.partner_2]
         return (other.id, one.id) if (one.sex, other.sex) == ("M", "F") else (one.id, other.id)
+
+
+def communities_lived_in(run: Run) -> dict[int, list[tuple[int, str]]]:
+    """By id, each community and the month of coming to it, earliest first. Those who never lived
+    in the run are left out, as is everyone if it has no communities."""
+    if not run.scenario.communities or not run.arrow.size("people"):
+        return {}
+    people = run.arrow["people"].select(["id", "entered", BORN_IN]).to_pydict().values()
+    found = {
+        person: [(entered, name)]
+        for person, entered, name in zip(*people, strict=True)
+        if name in run.scenario.communities
+    }
+    moves = run.arrow.select("events", ["event"], lambda part: pc.equal(part["event"], "resettle"))
+    columns = moves.select(["person", "month", "detail"]).to_pydict().values()
+    for person, month, name in zip(*columns, strict=True):
+        found[person].append((month, name))
+    return found
 
 
 def _in_time(union: Partnership) -> tuple[int, int]:

@@ -14,7 +14,7 @@ from des.files.atomic import new_file, new_folder
 from des.files.people import Individual
 from des.files.socsim_emigrants import EMIGRATED
 from des.files.socsim_files import NEXT_EVENT
-from des.results.genealogy import Genealogy, Life, Partnership
+from des.results.genealogy import Genealogy, Life, Partnership, communities_lived_in
 from des.results.run import Run
 
 # SOCSIM's founders are by custom born in its first 1200 months.
@@ -98,11 +98,14 @@ class _Files:
             if person.marital_status == "widowed"
         }
 
+        self._communities = {name: n for n, name in enumerate(run.scenario.communities or (), 1)}
+        self._homes = communities_lived_in(run)
         self._groups: dict[int | None, int] = {None: 1}
         for person in tree.eldest_first:
-            mothers = self._groups.get(person.mother, 1)
-            self._groups[person.id] = int(self._kept(person, "group", mothers))
-        self._emigrants_group = max(self._groups.values()) + 1
+            mothers, homes = self._groups.get(person.mother, 1), self._homes.get(person.id)
+            kept = int(self._kept(person, "group", mothers))
+            self._groups[person.id] = self._communities[homes[-1][1]] if homes else kept
+        self._emigrants_group = max(*self._groups.values(), len(self._communities)) + 1
 
     def contents(self) -> Iterator[Iterator[str]]:
         """The lines of each file. With several groups there is an .otx, even an empty one, to say
@@ -120,6 +123,14 @@ class _Files:
     def losses(self) -> Iterator[str]:
         """What the run holds and these files cannot, each of which could bias an analysis."""
         people, unions = self._tree.people, self._tree.unions
+        if self._communities:
+            key = ", ".join(f"{number} is {name}" for name, number in self._communities.items())
+            yield f"SOCSIM has no names for communities, so they are written as groups: {key}."
+        if count := sum(len(homes) > 1 for homes in self._homes.values()):
+            yield (
+                f"Those who changed community ({count:,}) are written in the group of their last, "
+                "so rates by group from these files count their earlier years there too."
+            )
         if count := sum(person.left is not None for person in people.values()):
             yield (
                 f"SOCSIM has no emigration. Emigrants ({count:,}) are written as alive, in group "

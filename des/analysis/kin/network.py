@@ -14,8 +14,9 @@ from des.analysis.kin import terms as kin_terms
 from des.analysis.selection import only, year_of_run
 from des.errors import InputError
 from des.files.atomic import new_file
-from des.results.genealogy import Genealogy, Life, Partnership
+from des.results.genealogy import Genealogy, Life, Partnership, communities_lived_in
 from des.results.run import Run
+from des.vocabulary import BORN_IN, COMMUNITY
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -98,6 +99,8 @@ def kin_graph(run: Run) -> nx.MultiDiGraph[int]:
     tree = Genealogy(run)
     graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
     graph.add_nodes_from((person.id, _known(person, "id")) for person in tree.people.values())
+    for person, homes in communities_lived_in(run).items():
+        graph.nodes[person].update({COMMUNITY: homes[-1][1], BORN_IN: homes[0][1]})
     # The keys become GraphML's edge ids, which must differ throughout a file.
     for child in tree.people.values():
         for relation, parent in (("mother", child.mother), ("father", child.father)):
