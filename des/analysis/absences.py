@@ -1,5 +1,7 @@
 """Why a run with a table of fertility had no births, or one with a table of marriage no unions."""
 
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 import pyarrow.compute as pc
@@ -7,6 +9,7 @@ import pyarrow.compute as pc
 from des.analysis.columns import NEVER, Lives, whole
 from des.rates.table import by_band
 from des.results.run import Run
+from des.scenario.communities import distinct
 from des.scenario.periods import periods
 from des.scenario.schema import Scenario
 from des.scenario.timed import Case, Timed
@@ -22,11 +25,27 @@ class Reason:
 
 
 def why_no_births(run: Run) -> Reason | None:
-    stages = [period for _, period in periods(run.scenario) if period.pregnancy]
-    if run.counters["births"] or not stages:
+    if run.counters["births"]:
         return None
-    reasons = [_of_births(run, period) for period in stages]
-    return min(reasons, key=lambda reason: reason.is_in_settings)
+    return _mildest(run, lambda period: period.pregnancy, _of_births)
+
+
+def _mildest(
+    run: Run, has_table: Callable[[Scenario], object], why: Callable[[Run, Scenario], Reason]
+) -> Reason | None:
+    """Of the reasons in each period and community that has the table. Where communities have
+    different rules, it names one of which it is true."""
+    groups = list(distinct(run.scenario))
+    reasons = [
+        (names[0], why(run, period))
+        for names, plan in groups
+        for _, period in periods(plan)
+        if has_table(period)
+    ]
+    if not reasons:
+        return None
+    name, reason = min(reasons, key=lambda each: each[1].is_in_settings)
+    return attrs.evolve(reason, text=f"in {name}, {reason.text}") if len(groups) > 1 else reason
 
 
 def _of_births(run: Run, period: Scenario) -> Reason:
@@ -60,13 +79,9 @@ def _of_births(run: Run, period: Scenario) -> Reason:
 
 
 def why_no_unions(run: Run) -> Reason | None:
-    stages = [
-        p for _, p in periods(run.scenario) if p.want_partner or p.cohabit or p.section("marry")
-    ]
-    if run.counters["unions"] or "marry" in run.record.event_counts or not stages:
+    if run.counters["unions"] or "marry" in run.record.event_counts:
         return None
-    reasons = [_of_unions(run, period) for period in stages]
-    return min(reasons, key=lambda reason: reason.is_in_settings)
+    return _mildest(run, lambda p: p.want_partner or p.cohabit or p.section("marry"), _of_unions)
 
 
 def _of_unions(run: Run, period: Scenario) -> Reason:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.analysis.columns import Floats, Lives, Window, ratio
+from des.analysis.columns import Floats, Window, ratio
+from des.analysis.communities.area import Area
 
 FEWEST_YEARS = 40
 # The smallest change that matters, in each measure's own unit.
@@ -29,13 +30,15 @@ class Check(NamedTuple):
     settled: bool | None  # None if the run cannot tell
 
 
-def checks(lives: Lives, window: Window, by_year: Mapping[str, Floats]) -> Iterator[Check]:
-    people = window.at_year_ends(lives.entered, lives.gone)
-    founders = window.at_year_ends(lives.entered[lives.founder], lives.gone[lives.founder])
+def checks(area: Area, window: Window, by_year: Mapping[str, Floats]) -> Iterator[Check]:
+    lives, stays = area.lives, area.stays
+    people = window.at_year_ends(stays.start, stays.end)
+    is_founder = lives.founder[stays.who]
+    founders = window.at_year_ends(stays.start[is_founder], stays.end[is_founder])
     allowed = TOLERANCES["founder_share"]
     early, late = (ratio(founders[i], people[i]) if len(people) else None for i in (0, -1))
     yield Check("founder_share", early, late, allowed, None if early is None else early <= allowed)
-    births = window.at_year_ends(lives.entered, lives.gone, lives.born)
+    births = window.at_year_ends(stays.start, stays.end, lives.born[stays.who])
     year_ends = 12 * np.array(window.years) + 12 - window.step / 2
     mean_age = (year_ends - births / np.where(people > 0, people, np.nan)) / 12
     for measure, series in {"mean_age": mean_age, **by_year}.items():

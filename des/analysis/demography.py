@@ -2,20 +2,21 @@
 
 A step of the clock is a month or a year. An event at an age of `a` steps falls between a and a + 1.
 Within a step, arrivals come first, then deaths, departures, and marriages and births. In a year
-with a target for deaths, they come after the births.
+with a target for deaths, they come after the births. A step counts for the community in which a
+person lived when the event's turn came.
 """
 
 import math
+from functools import cached_property
 
 import attrs
 import numpy as np
 
-from des.analysis.columns import NEVER, NOBODY, Flags, Floats, Ints, Lives, Window, covering, ratio
+from des.analysis import timing
+from des.analysis.columns import NEVER, NOBODY, Flags, Floats, Ints, Window, covering, ratio
+from des.analysis.communities.area import Area
 from des.analysis.kin.unknown import MOST_UNKNOWN, children_unknown_from
-from des.analysis.spells import in_order
-from des.results.run import Run
-from des.scenario.periods import periods
-from des.scenario.schema import Scenario
+from des.analysis.spells import Spells, in_order
 
 SEXES = (("women", False), ("men", True))
 ADULT_AGE_YEARS = 18
@@ -100,8 +101,9 @@ class Sonless:
 
 
 class Demography:
-    def __init__(self, run: Run, lives: Lives, window: Window) -> None:
-        self._run, self._lives, self._window = run, lives, window
+    def __init__(self, area: Area, window: Window) -> None:
+        self._area, self._window = area, window
+        self._run, self._lives, self._where = area.run, area.lives, area.whereabouts
 
     def _steps_by_age(self, born: Ints, first: Ints, after: Ints) -> Ints:
         """How many steps in the months `first <= month < after` were spent at each step of age."""
@@ -113,44 +115,70 @@ class Demography:
         )
         return covering(youngest, beyond, int(beyond.max(initial=0)))
 
-    def _deaths_come_late(self, months: Ints) -> Flags:
-        """Whether each month is in a year with a target for deaths."""
-        scenario, years = self._run.scenario, self._run.months // 12
-        is_late = np.zeros(years + 1, dtype=bool)
-        for first, period in periods(scenario):
-            is_late[first - scenario.first_year :] = False
-            for target in period.death.targets if period.death else ():
-                span = np.array([max(target.year, first), max(target.last_year + 1, first)])
-                is_late[slice(*(span - scenario.first_year))] = True
-        return is_late[np.clip(months // 12, 0, years)] & (months >= 0) & (months < NEVER)
+    @cached_property
+    def _late_deaths(self) -> Flags:
+        return timing.late_deaths(self._run)
 
-    def life_table(self, male: bool) -> LifeTable:
-        lives, step = self._lives, self._window.step
-        who = (lives.male == male) & (lives.entered < NEVER)
+    def _year(self, months: Ints) -> Ints:
+        return np.clip(months // 12, 0, self._run.months // 12)
+
+    def _deaths_come_late(self, places: Ints, months: Ints) -> Flags:
+        """Whether each month is in a year with a target for deaths in that place."""
+        return self._late_deaths[places, self._year(months)] & (months >= 0) & (months < NEVER)
+
+    @cached_property
+    def _at_risk_of_death(self) -> Spells:
+        """By person."""
+        lives, area, step = self._lives, self._area, self._window.step
+        who = area.stays.who
+        died, left = lives.died[who], lives.left[who]
         # Babies and immigrants meet the risk of their first step at once. The step of a death is
         # one at risk of it, and emigrants have come through theirs unless its deaths came late.
-        after = lives.gone + 1 - ((lives.left < lives.died) & self._deaths_come_late(lives.left))
-        at_risk = self._steps_by_age(lives.born[who], lives.entered[who], after[who])
+        missed_it = (left < died) & self._deaths_come_late(self._where.last[who], left)
+        first, after = lives.entered[who], lives.gone[who] + 1 - missed_it
+        if area.name is None:
+            return Spells(who, first, after)
+        here = np.full(len(who), self._where.names.index(area.name))
+        came, went = (
+            np.where(self._deaths_come_late(here, month), late, usual)
+            for month, late, usual in zip(
+                (area.stays.start, area.stays.end),
+                area.limits("newborn"),
+                area.limits("death"),
+                strict=True,
+            )
+        )
+        # An epidemic or a user's process can kill a newcomer after the turn of deaths has passed.
+        came = np.where(went == NEVER, np.minimum(came, died // step * step), came)
+        return Spells(who, np.maximum(first, came), np.minimum(after, went))
+
+    def life_table(self, male: bool) -> LifeTable:
+        lives, step, spells = self._lives, self._window.step, self._at_risk_of_death
+        spells = spells.take(np.flatnonzero(lives.male[spells.key] == male))
+        at_risk = self._steps_by_age(lives.born[spells.key], spells.start, spells.end)
         size = int(np.argmin(np.r_[at_risk, 0] > 0))
-        dead = who & self._window.holds(lives.died) & (lives.entered <= lives.died)
-        dead &= lives.died <= lives.left
+        dead = (lives.male == male) & self._area.ended_here & self._window.holds(lives.died)
+        dead &= (lives.entered <= lives.died) & (lives.died <= lives.left)
         # On the annual clock a user's process can kill between steps: that step's risk covers it.
-        ages = (lives.died[dead] // step * step - lives.born[dead]) // step
-        deaths = np.bincount(np.maximum(ages, 0), minlength=size)[:size]
-        lived = _lived_if_dying(self._run.scenario, male, size)
+        ages = np.maximum((lives.died[dead] // step * step - lives.born[dead]) // step, 0)
+        deaths = np.bincount(ages, minlength=size)[:size]
+        lived = timing.lived_if_dying(self._area.scenario, male, self._where.last[dead], ages, size)
         return LifeTable(step, at_risk[:size], deaths, lived)
 
-    def _births(self, women: Ints, first: Ints, after: Ints) -> Births:
-        """Births to `women`, each watched in the months `first <= month < after`."""
+    def _births(self, spells: Spells) -> Births:
+        """Births to women, each watched in her spells."""
         lives, window = self._lives, self._window
-        died = lives.died[women] + self._deaths_come_late(lives.died[women])
-        after = np.minimum(after, np.minimum(died, lives.left[women]))
+        spells = self._area.during("delivery", spells)
+        women, first, died = spells.key, spells.start, lives.died[spells.key]
+        died = died + self._deaths_come_late(self._where.last[women], died)
+        after = np.minimum(spells.end, np.minimum(died, lives.left[women]))
         order = np.flatnonzero(first < after)
         order = order[np.argsort(in_order(women[order], first[order]))]
         women, first, after = women[order], first[order], after[order]
         steps = self._steps_by_age(lives.born[women], first, after)
         years = np.bincount(np.arange(len(steps)) * window.step // 12, steps) * window.step / 12
         babies = lives.born_here & window.holds(lives.born) & (lives.mother != NOBODY)
+        babies &= self._area.lived_here[lives.mother]
         mother, month = lives.mother[babies], lives.born[babies]
         spell = np.searchsorted(in_order(women, first), in_order(mother, month), side="right") - 1
         watched = (np.r_[women, NOBODY][spell] == mother) & (month < np.r_[after, 0][spell])
@@ -158,35 +186,55 @@ class Demography:
         return Births(np.bincount(ages, minlength=len(years))[: len(years)], years)
 
     def fertility(self, among: Flags | bool = True) -> Births:
-        women = np.flatnonzero(~self._lives.male & among)
-        return self._births(women, self._lives.entered[women], np.full(len(women), NEVER))
+        women = np.flatnonzero(~self._lives.male & self._area.lived_here & among)
+        return self._births(Spells(women, self._lives.entered[women], np.full(len(women), NEVER)))
 
     def marital_fertility(self, by_conception: bool = True) -> Births:
         """Births to the wives of men. `by_conception` moves each marriage on by a pregnancy: its
         first months can bring no child of its own, and a widow's first months can."""
-        lives, unions = self._lives, self._lives.unions
-        mixed = lives.male[unions.one] != lives.male[unions.other]
-        wives = np.where(lives.male[unions.one], unions.other, unions.one)[mixed]
-        lag = self._run.scenario.gestation_months if by_conception else 0
-        first = np.maximum(unions.married[mixed], lives.entered[wives])
+        lives, unions, where = self._lives, self._lives.unions, self._where
+        wives = np.where(lives.male[unions.one], unions.other, unions.one)
+        mixed = (lives.male[unions.one] != lives.male[unions.other]) & self._area.lived_here[wives]
+        wives, one, other = wives[mixed], unions.one[mixed], unions.other[mixed]
+        first, end = np.maximum(unions.married[mixed], lives.entered[wives]), unions.end[mixed]
+        gestations = timing.gestations(self._run) * by_conception
+        first_lag, last_lag = (
+            gestations[where.at(wives, month), self._year(month)] for month in (first, end - 1)
+        )
         # With no gestation, a marriage ended by a late death has lasted through that step's births.
-        end = unions.end + (unions.by_death & self._deaths_come_late(unions.end) & (lag == 0))
-        return self._births(wives, first + lag, end[mixed] + lag)
+        place = where.last[np.where(lives.died[one] <= lives.died[other], one, other)]
+        is_late = unions.by_death[mixed] & self._deaths_come_late(place, end) & (last_lag == 0)
+        spells = Spells(wives, first + first_lag, end + is_late + last_lag)
+        # Moved on by pregnancies of different lengths, one marriage can reach into the next.
+        return self._births(spells.merged(touching=False) if np.ptp(gestations) else spells)
 
     def completed_families(self) -> Ints:
-        """The children born by 50 to each woman, seen from childhood, who reached that age."""
+        """The children born by 50 to each woman, seen from childhood, who reached that age here.
+        They count wherever they were born."""
         lives = self._lives
         birthday = lives.born + 12 * COMPLETED_AGE_YEARS
         women = ~lives.male & lives.seen_from_childhood & (birthday <= lives.gone)
         in_time = (lives.mother != NOBODY) & (lives.born < birthday[lives.mother])
         children = np.bincount(lives.mother[in_time], minlength=len(lives))
-        return children[women & self._window.holds(birthday - 1)]
+        rows = np.flatnonzero(women & self._window.holds(birthday - 1) & self._area.lived_here)
+        return children[rows[self._area.has(self._where.at(rows, birthday[rows] - 1))]]
 
-    def ages_at_first_marriage(self, male: bool) -> Floats:
+    @cached_property
+    def _first_marriages(self) -> Ints:
+        """The month of each person's, or NEVER unless they lived here until that wedding."""
         lives, unions = self._lives, self._lives.unions
         month = np.full(len(lives), NEVER)
         for partner in (unions.one, unions.other):
             np.minimum.at(month, partner, unions.married)
+        if self._area.name is None:
+            return month
+        couples, place = self._where.couples, self._where.first.copy()
+        is_first = month[couples.who] == couples.month
+        place[couples.who[is_first]] = couples.place[is_first]
+        return np.where(self._area.has(place), month, NEVER)
+
+    def ages_at_first_marriage(self, male: bool) -> Floats:
+        lives, month = self._lives, self._first_marriages
         who = (lives.male == male) & lives.seen_from_childhood & self._window.holds(month)
         ages: Floats = (month[who] - lives.born[who] + self._window.step / 2) / 12
         return ages
@@ -195,6 +243,7 @@ class Demography:
         """None if the run is too short to hold late marriages, as the mean would be too low."""
         lives = self._lives
         followed = (lives.male == male) & lives.seen_from_childhood & (lives.entered < NEVER)
+        followed &= self._area.lived_here
         if not (lives.born[followed] + 12 * _LAST_MARRIAGE_AGE_YEARS <= self._window.after).any():
             return None
         ages = self.ages_at_first_marriage(male)
@@ -203,17 +252,14 @@ class Demography:
     def growth_per_year(self) -> float | None:
         """The continuous rate, migration included."""
         years = self._window.years
-        course = [
-            int(self._lives.founder.sum()),
-            *self._run.arrow["yearly"]["population"].to_pylist(),
-        ]
+        course = [self._area.founders, *self._area.yearly["population"].to_pylist()]
         before, after = course[years.start], course[years.stop]
         return math.log(after / before) / len(years) if years and before and after else None
 
     def _men_who_died_adult(self) -> Flags:
         lives = self._lives
         men = lives.male & (lives.entered < NEVER) & self._window.holds(lives.died)
-        return men & (lives.died - lives.born >= 12 * ADULT_AGE_YEARS)
+        return men & self._area.ended_here & (lives.died - lives.born >= 12 * ADULT_AGE_YEARS)
 
     def sonless(self) -> Sonless:
         lives = self._lives
@@ -227,7 +273,8 @@ class Demography:
             np.bincount(each, minlength=len(lives)) > 0
             for each in (fathers[outlived & ~abroad], fathers[abroad], fathers)
         )
-        known = men & (children_unknown_from(lives) == NEVER) & (living | ~away)
+        are_on_record = children_unknown_from(lives, self._area.within_reach) == NEVER
+        known = men & are_on_record & (living | ~away)
         return Sonless(known, men & ~known, known & ~living, known & ~ever)
 
     def sonless_share(self) -> float | None:
@@ -264,17 +311,3 @@ class Demography:
         found["marital_fertility_20_44"] = self.marital_fertility().total(20, 44, width=5)
         found["sonless_share"] = self.sonless_share()
         return found
-
-
-def _lived_if_dying(scenario: Scenario, male: bool, size: int) -> Floats:
-    """Half of a month. The annual clock does not say when in the year a death fell, and half of
-    that is too long where mortality is steep, so the scenario's own table shares out the year."""
-    death = scenario.death
-    if scenario.step_months == 1 or death is None or death.variables or not death.all_cases:
-        return np.full(size, 0.5)
-    middle = max(scenario.first_year + scenario.years // 2, death.from_year or scenario.first_year)
-    wait, lived = death.table(male, middle).wait(), []
-    for age in range(0, 12 * size, 12):
-        dead_by = [wait.chance(age, months) for months in range(1, 13)]
-        lived.append((12.5 - sum(dead_by) / dead_by[-1]) / 12 if dead_by[-1] else 0.5)
-    return np.array(lived)

@@ -3,9 +3,9 @@
 import attrs
 import numpy as np
 
-from des.analysis.columns import Lives
+from des.analysis.communities.area import Area
 from des.analysis.demography import Demography
-from des.scenario.periods import periods
+from des.scenario.periods import periods, turning_years
 from des.scenario.schema import Scenario
 
 # Leaving the founders out must move it by this share, and by this many standard errors.
@@ -24,12 +24,10 @@ class FoundersEffect:
         return "lower" if self.without and self.without > self.total_fertility else "raise"
 
 
-def founders_effect(
-    scenario: Scenario, lives: Lives, demography: Demography
-) -> FoundersEffect | None:
+def founders_effect(area: Area, demography: Demography) -> FoundersEffect | None:
     """None unless those who began the run past childhood drive total fertility."""
-    (_, first), *later = periods(scenario)
-    if not _goes_by_a_womans_past(first):
+    scenario, lives = area.scenario, area.lives
+    if not any(_goes_by_a_womans_past(periods(plan)[0][1]) for plan in area.plans):
         return None
     everyone = demography.fertility()
     if (total := everyone.total_fertility) is None:
@@ -42,7 +40,7 @@ def founders_effect(
         for column in (others.births, others.woman_years)
     )
     # Founders come first, so a change of settings would pass for their effect.
-    is_changed = any(year <= scenario.last_year for year, _ in later)
+    is_changed = any(year <= scenario.last_year for year in turning_years(scenario))
     if (without := others.total_fertility) is None or is_changed:
         # The founders of a population file come with their partners and children.
         start_afresh = scenario.founders.population is None

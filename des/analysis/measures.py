@@ -10,22 +10,26 @@ import pandas as pd
 
 from des.analysis import burn_in
 from des.analysis.columns import NEVER, Ints, Lives, Window, ratio, whole
+from des.analysis.communities.area import Area
+from des.analysis.communities.flows import exogamy_share, flows
+from des.analysis.communities.whereabouts import Whereabouts
 from des.analysis.demography import SEXES, Demography
-from des.analysis.households.census import COLUMNS, census_of_run
+from des.analysis.households.census import census_of_run, with_communities
 from des.analysis.households.classes import CLASSES, COMPLEX
 from des.analysis.households.histories import HouseHistories, class_spells
 from des.analysis.households.timeline import LABELS, Households, Timeline
 from des.analysis.kin.unknown import fatherless_births
-from des.analysis.selection import only
+from des.analysis.selection import house_of
 from des.analysis.spells import kaplan_meier
 from des.analysis.stories.sentences import count
 from des.errors import InputError, InputWarning
 from des.results.run import Run
+from des.scenario.communities import plan_of
 
 
 class Measures:
     """The measures of one run, each worked out on first use. They leave out the burn-in, which is
-    the scenario's unless `burn_in_years` is given.
+    the scenario's unless `burn_in_years` is given. With `community`, all are of that one alone.
 
     >>> import des
     >>> run = des.simulate(des.load_scenario("greek", {"years": 10, "burn_in_years": 5}), seed=1)
@@ -33,13 +37,17 @@ class Measures:
     [5, 6, 7, 8, 9]
     """
 
-    def __init__(self, run: Run, burn_in_years: int | None = None) -> None:
+    def __init__(
+        self, run: Run, burn_in_years: int | None = None, community: str | None = None
+    ) -> None:
         if not isinstance(run, Run):
             raise InputError(f"found {run!r}, expected a run from des.simulate or des.load_run.")
         years = run.scenario.burn_in_years if burn_in_years is None else burn_in_years
         if isinstance(years, bool) or not isinstance(years, int | np.integer) or years < 0:
             raise InputError(f"burn_in_years: found {years!r}, expected a whole number, 0 or more.")
-        self._run, self._burn_in_years = run, int(years)
+        if community is not None:
+            plan_of(run.scenario, community)
+        self._run, self._burn_in_years, self._community = run, int(years), community
 
     @cached_property
     def _window(self) -> Window:
@@ -64,16 +72,20 @@ class Measures:
         return Lives(self._run)
 
     @cached_property
+    def _area(self) -> Area:
+        return Area(Whereabouts(self._run, self._lives), self._community)
+
+    @cached_property
     def _demography(self) -> Demography:
-        return Demography(self._run, self._lives, self._window)
+        return Demography(self._area, self._window)
 
     @cached_property
     def _households(self) -> Households:
-        return Households(self._run, self._lives)
+        return Households(self._run, self._lives).within(self._area)
 
     @cached_property
     def _histories(self) -> HouseHistories:
-        return HouseHistories(self._run, self._lives, self._households, self._window)
+        return HouseHistories(self._area, self._households, self._window)
 
     def headline(self) -> dict[str, float]:
         """One number for each main measure, or NaN where the run cannot give it."""
@@ -84,7 +96,27 @@ class Measures:
             for name, group in groups.items()
         }
         found = {**self._demography.headline(), **self._histories.headline(), **shares}
+        if self._run.scenario.communities:
+            found["exogamy_share"] = exogamy_share(self._area, self._window)
         return {name: np.nan if value is None else value for name, value in found.items()}
+
+    @cached_property
+    def communities(self) -> pd.DataFrame:
+        """Each community's population at the end, and its headline measures."""
+        rows = []
+        for area in self._area.parts():
+            part = Measures(self._run, self._burn_in_years, area.name)
+            # What is the same for all of them is worked out once.
+            part._lives, part._window, part._area = self._lives, self._window, area
+            part._households = self._households.within(area)
+            population = area.yearly["population"][-1].as_py()
+            rows.append({"community": area.name, "population": population, **part.headline()})
+        return pd.DataFrame(rows, columns=None if rows else ["community", "population"])
+
+    @cached_property
+    def flows(self) -> pd.DataFrame:
+        """Moves from one community to another, by reason and sex."""
+        return pd.DataFrame(flows(self._area, self._window))
 
     @cached_property
     def life_table(self) -> pd.DataFrame:
@@ -142,7 +174,7 @@ class Measures:
         from des.analysis.kin.living import living_kin
 
         self._warn_of_unknown_kin("living_kin", "The columns that end in _unknown give their share")
-        return pd.DataFrame(living_kin(self._lives, self._window))
+        return pd.DataFrame(living_kin(self._area, self._window))
 
     @cached_property
     def sonless(self) -> pd.DataFrame:
@@ -160,21 +192,24 @@ class Measures:
 
     def _warn_of_unknown_kin(self, table: str, where: str) -> None:
         """Every run has founders, so their unknown kin bring no warning."""
-        emigrants = int((self._lives.left < NEVER).sum())
-        reasons = [fatherless_births(self._lives)]
+        area = self._area
+        emigrants = int(((self._lives.left < NEVER) & area.within_reach).sum())
+        reasons = [fatherless_births(self._lives, area.within_reach)]
         reasons += [f"{count(emigrants, 'person', 'people')} emigrated"] if emigrants else []
         if any(reasons):
+            scope = f"in {area.name} and any communities linked to it, " if area.name else ""
             warnings.warn(
-                f"{table}: {' and '.join(filter(None, reasons))}. People whose kin are therefore "
-                f"unknown are left out, and the rest may not be typical. {where}.",
+                f"{table}: {scope}{' and '.join(filter(None, reasons))}. People whose kin are "
+                f"therefore unknown are left out, and the rest may not be typical. {where}.",
                 InputWarning,
                 stacklevel=4,
             )
 
     def census(self, year: int | None = None) -> pd.DataFrame:
         """Each household at the end of a year, by default the last. Any year may be asked for."""
-        entries = census_of_run(self._run, self._households, year, "year")
-        return pd.DataFrame(entries, columns=COLUMNS)
+        entries = census_of_run(self._area, self._households, year, "year")
+        columns, rows = with_communities(self._area, entries)
+        return pd.DataFrame(list(rows), columns=columns)
 
     @cached_property
     def timeline(self) -> pd.DataFrame:
@@ -183,7 +218,7 @@ class Measures:
 
     def house_timeline(self, house: int) -> pd.DataFrame:
         """One house's rows of `timeline`, without working out the others."""
-        only(self._run, "houses", "id", house, "house")
+        house_of(self._run, house, self._community)
         return _timeline_frame(Households(self._run, self._lives, house).timeline)
 
     def _by_year(self, name: str, groups: Ints, labels: dict[int, Any]) -> pd.DataFrame:
@@ -221,7 +256,7 @@ class Measures:
     @cached_property
     def households_by_year(self) -> pd.DataFrame:
         """Houses, households, their mean size and the shares complex and vacant, by year."""
-        yearly = self._run.arrow["yearly"].slice(self._window.years.start)
+        yearly = self._area.yearly.slice(self._window.years.start)
         frame = pd.DataFrame({"year": self._years, "houses": whole(yearly, "houses")})
         frame["households"] = whole(yearly, "occupied")
         frame["people"] = whole(yearly, "population") - whole(yearly, "unhoused")
@@ -312,7 +347,7 @@ class Measures:
         by_year = {
             n: self.households_by_year[n].to_numpy() for n in names if self._run.scenario.houses
         }
-        frame = pd.DataFrame(burn_in.checks(self._lives, self._window, by_year))
+        frame = pd.DataFrame(burn_in.checks(self._area, self._window, by_year))
         return frame.astype({"early": float, "late": float, "allowed": float, "settled": "boolean"})
 
 

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from des.errors import InputError, suggest
 from des.results.run import Run
 from des.scenario.trace_events import EVENTS
+from des.vocabulary import COMMUNITY
 
 Row = dict[str, Any]
 
@@ -43,6 +44,14 @@ def only(run: Run, table: str, column: str, value: int, noun: str) -> Row:
         known = f"They go from {span['min']} to {span['max']}." if len(ids) else "It has none."
         raise InputError(f"this run has no {noun} {value}. {known}")
     return next(rows(found))
+
+
+def house_of(run: Run, house: int, community: str | None) -> Row:
+    """As `only`, for a house that must be in `community`, if one is given."""
+    row = only(run, "houses", "id", house, "house")
+    if community is not None and row[COMMUNITY] != community:
+        raise InputError(f"house {house} is in {row[COMMUNITY]}, and not in {community}.")
+    return row
 
 
 def year_of_run(run: Run, year: object, key: str) -> int:

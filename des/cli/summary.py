@@ -11,12 +11,15 @@ import pyarrow.compute as pc
 
 from des.analysis.absences import Reason, why_no_births, why_no_unions
 from des.analysis.columns import Lives, Window
+from des.analysis.communities.area import Area
+from des.analysis.communities.whereabouts import Whereabouts
 from des.analysis.demography import FEW_DEATHS, SEXES, Demography
 from des.analysis.founders_effect import FoundersEffect, founders_effect
 from des.analysis.households.census import census_of_run
 from des.analysis.households.classes import CLASSES
 from des.analysis.households.timeline import Households
 from des.analysis.stories.sentences import count, date, is_built_in
+from des.cli import community_summary
 from des.cli.common import program, quoted
 from des.results.run import Run
 from des.scenario.periods import last_change
@@ -39,14 +42,15 @@ def summary(run: Run, folder: Path | None) -> Iterator[str]:
         last = pc.max(run.arrow["people"]["died"]).as_py()
         yield "Nobody is left." if last is None else f"The last death came in {date(run, last)}."
     yield ""
-    events = run.record.event_counts
+    events, area = run.record.event_counts, Area(Whereabouts(run, Lives(run)))
     for heading, lines in (
         ("Population", _population(run, events.get("founder", 0))),
         *_counters(run),
         *_life_course(scenario, events),
         ("Houses", _houses(run, events)),
+        ("Communities", community_summary.lines(area)),
         *_contagion(run),
-        *_measures(run),
+        *_measures(area),
     ):
         for place, line in enumerate(lines):
             yield f"{'' if place else heading:<12}{line}"
@@ -126,16 +130,17 @@ def _contagion(run: Run) -> Iterator[tuple[str, list[str]]]:
         yield from sections(run, _chart)
 
 
-def _measures(run: Run) -> Iterator[tuple[str, list[str]]]:
+def _measures(area: Area) -> Iterator[tuple[str, list[str]]]:
     """Households are classed once, at the end: their whole history costs too much for here."""
-    lives, window = Lives(run), Window.of(run, run.scenario.burn_in_years)
+    run = area.run
+    window = Window.of(run, run.scenario.burn_in_years)
     if run.scenario.houses is not None:
-        yield "Households", _households(run, lives)
+        yield "Households", _households(area)
     if not window.years:
         burn_in = count(run.scenario.burn_in_years, "year")
         yield "Rates", [f"not measured, as the first {burn_in} are burn-in"]
         return
-    demography = Demography(run, lives, window)
+    demography = Demography(area, window)
     found = demography.vital_rates()
 
     def by_sex(name: str, words: str) -> str:
@@ -153,7 +158,7 @@ def _measures(run: Run) -> Iterator[tuple[str, list[str]]]:
         *([together] if len(together) <= _TEXT_WIDTH else [expectancy, growth]),
         by_sex("first_marriage_age", "mean age at first marriage"),
         _fertility(found, len(demography.completed_families())),
-        _founders(founders_effect(run.scenario, lives, demography)),
+        _founders(founders_effect(area, demography)),
     ]
     if any(lines):
         since = (
@@ -188,8 +193,8 @@ def _founders(effect: FoundersEffect | None) -> str:
     return f"founders {effect.verb} total fertility: it is {effect.without:.2f} without them"
 
 
-def _households(run: Run, lives: Lives) -> list[str]:
-    entries = census_of_run(run, Households(run, lives, at_the_end=True), None, "year")
+def _households(area: Area) -> list[str]:
+    entries = census_of_run(area, Households(area.run, area.lives, at_the_end=True), None, "year")
     if not entries:
         return []
     classes = Counter(int(entry.class_[0]) for entry in entries)

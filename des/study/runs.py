@@ -22,6 +22,9 @@ from des.study.own_rules import using_rules
 
 # A table that starts with one of these columns has a row for each step of time, and is kept.
 _STEPS = ("year", "day", "round")
+# A run with up to this many communities has these measures for each, as `population_in_NAME`.
+_MOST_COMMUNITIES = 12
+_BY_COMMUNITY = ("population", "growth_per_year", "mean_household_size", "complex_share")
 
 Values = dict[str, float | None]
 
@@ -86,7 +89,13 @@ def values_of(run: Run) -> Values:
     values: Values = {**run.counters, "extinct": int(run.counters["population"] == 0)}
     # A run that dies out within its burn-in has no measures. The summary counts those that do.
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        headline = Measures(run).headline()
+        measures = Measures(run)
+        headline = measures.headline()
+        if 0 < len(run.scenario.communities or ()) <= _MOST_COMMUNITIES:
+            rows = measures.communities.to_dict("records")
+            headline |= {
+                f"{name}_in_{row['community']}": row[name] for name in _BY_COMMUNITY for row in rows
+            }
     for name, value in headline.items():
         values.setdefault(name, float(value) if math.isfinite(value) else None)
     return values | contagion.headline(run)

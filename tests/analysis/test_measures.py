@@ -13,6 +13,8 @@ from scipy import stats
 import des
 from des.analysis.burn_in import drift
 from des.analysis.columns import LONG_AGO, NEVER, Lives, Window
+from des.analysis.communities.area import Area
+from des.analysis.communities.whereabouts import Whereabouts
 from des.analysis.demography import Demography
 from des.analysis.households.ties import side_by_side
 from des.analysis.spells import kaplan_meier, order_of
@@ -192,7 +194,7 @@ def test_immigrants_are_at_risk_in_the_step_of_their_arrival(clock):
     assert measures.headline()["growth_per_year"] == math.log(run.counters["population"] / 40) / 2
     dead = people[people.died.notna() & (people.died - people.born < 12)]
     assert measures.life_table.query("age == 0").deaths.sum() == len(dead)
-    demography = Demography(run, Lives(run), Window.of(run, 0))
+    demography = Demography(Area(Whereabouts(run, Lives(run))), Window.of(run, 0))
     step, girls = run.scenario.step_months, people[people.sex == "F"]
     last = girls.died.fillna(girls.left).fillna(23)
     for age, at_risk in enumerate(demography.life_table(male=False).at_risk):

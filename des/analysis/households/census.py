@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from des.analysis.columns import CHILDHOOD_MONTHS, LONG_AGO, NEVER, NOBODY, Flags, Lives, Unions
+from des.analysis.columns import CHILDHOOD_MONTHS, LONG_AGO, NEVER, NOBODY, Flags, Unions
+from des.analysis.communities.area import Area
 from des.analysis.households.classes import INDETERMINATE, classify, head_of
 from des.analysis.households.ties import STATUSES, Member, Pedigree, Residents
 from des.analysis.households.timeline import Households
@@ -16,9 +17,9 @@ from des.analysis.stories.sentences import count
 from des.errors import InputError, InputWarning
 from des.files.listing import RELATION_COLUMNS
 from des.files.people import Individual, Population
-from des.results.run import Run
+from des.scenario.communities import plans
 from des.scenario.periods import periods
-from des.scenario.schema import Scenario
+from des.vocabulary import COMMUNITY
 
 # The first role with a word in the cell wins, so that a "lodger's wife" is a lodger.
 _ROLES = {
@@ -46,11 +47,12 @@ class Entry(NamedTuple):
 COLUMNS = [name.rstrip("_") for name in Entry._fields]
 
 
-def census_of_run(run: Run, households: Households, year: int | None, key: str) -> list[Entry]:
+def census_of_run(area: Area, households: Households, year: int | None, key: str) -> list[Entry]:
     """At the end of `year`, by default the last. `key` is the caller's name for that argument."""
+    run = area.run
     if run.scenario.houses is None:
         raise InputError("this run has no households, as its scenario has no [houses] section.")
-    entries, unstated = [], _status_unstated(run.scenario, households.lives)
+    entries, unstated = [], _status_unstated(area)
     for house, residents, shares in households.at(12 * year_of_run(run, year, key) + 11):
         for member in residents.members:
             if member.status == "single" and unstated[member.row]:
@@ -62,17 +64,31 @@ def census_of_run(run: Run, households: Households, year: int | None, key: str) 
     return entries
 
 
-def _status_unstated(scenario: Scenario, lives: Lives) -> Flags:
+def with_communities(
+    area: Area, entries: list[Entry]
+) -> tuple[list[str], Sequence[tuple[object, ...]]]:
+    """A run's census as a header and rows. If it has communities, they come last."""
+    if not area.run.scenario.communities:
+        return COLUMNS, entries
+    names, places = area.whereabouts.names, area.whereabouts.of_houses
+    return [*COLUMNS, COMMUNITY], [(*each, names[places[int(each.household)]]) for each in entries]
+
+
+def _status_unstated(area: Area) -> Flags:
     """Those who came as adults from a file that does not say whether they had had a partner. An
-    immigrant cannot be traced to one donor, so any adult donor's blank counts for them all."""
+    immigrant cannot be traced to one donor, so any adult donor's blank counts for all who came to
+    the same community."""
 
     def blanks(population: Population | None) -> list[int]:
         adults = (p for p in population.people if p.born <= -CHILDHOOD_MONTHS) if population else ()
         return [p.id for p in adults if p.marital_status is None and p.partner is None]
 
+    scenario, lives = area.run.scenario, area.lives
     unstated = np.isin(lives.id, blanks(scenario.founders.population))
-    if any(blanks(p.immigration.donors) for _, p in periods(scenario) if p.immigration):
-        unstated |= lives.immigrant & ~lives.seen_from_childhood
+    for place, plan in enumerate(plans(scenario).values()):
+        if any(blanks(p.immigration.donors) for _, p in periods(plan) if p.immigration):
+            came_here = lives.immigrant & (area.whereabouts.first == place)
+            unstated |= came_here & ~lives.seen_from_childhood
     return unstated
 
 

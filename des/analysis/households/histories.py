@@ -4,17 +4,18 @@ from functools import cached_property
 
 import numpy as np
 
-from des.analysis.columns import NEVER, NOBODY, Flags, Ints, Lives, Window, ratio, whole
+from des.analysis.columns import NEVER, NOBODY, Flags, Ints, Window, ratio, whole
+from des.analysis.communities.area import Area
 from des.analysis.households.ties import GENERATIONS_UP
 from des.analysis.households.timeline import Households
 from des.analysis.kin.unknown import MOST_UNKNOWN, fatherless
 from des.analysis.spells import Spells, kaplan_meier, order_of, unbroken
-from des.results.run import Run
 
 
 class HouseHistories:
-    def __init__(self, run: Run, lives: Lives, households: Households, window: Window) -> None:
-        self._run, self._lives, self._households, self._window = run, lives, households, window
+    def __init__(self, area: Area, households: Households, window: Window) -> None:
+        self._area, self._households, self._window = area, households, window
+        self._lives = area.lives
 
     @cached_property
     def occupations(self) -> Spells:
@@ -123,7 +124,7 @@ class HouseHistories:
 
     def headline(self) -> dict[str, float | None]:
         """The measures that need no household to be classed."""
-        yearly = self._run.arrow["yearly"].slice(self._window.years.start)
+        yearly = self._area.yearly.slice(self._window.years.start)
         people, unhoused, houses, occupied = (
             int(whole(yearly, name).sum())
             for name in ("population", "unhoused", "houses", "occupied")
@@ -132,7 +133,7 @@ class HouseHistories:
         longevity = kaplan_meier(spells.start, spells.end, self._window)
         return {
             "mean_household_size": ratio(people - unhoused, occupied),
-            "unhoused_share": ratio(unhoused, people) if self._run.scenario.houses else None,
+            "unhoused_share": ratio(unhoused, people) if self._area.scenario.houses else None,
             "vacancy_share": ratio(houses - occupied, houses),
             "median_household_years": longevity.median_years,
         }

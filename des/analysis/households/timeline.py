@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from des.analysis.columns import NEVER, Ints, Lives, sorting, whole
+from des.analysis.communities.area import Area
 from des.analysis.households import changes as change
 from des.analysis.households.classes import SUBCLASSES
 from des.analysis.households.ties import Member, Pedigree, Residents, side_by_side
@@ -69,6 +70,21 @@ class Households:
         start, end = whole(residences, "start"), whole(residences, "end")
         people = lives.rows(residences, "person")
         self._stays, self._residents = unbroken(whole(residences, "house"), people, start, end)
+
+    def within(self, area: Area) -> "Households":
+        """Those of its houses."""
+        if area.name is None:
+            return self
+        houses, titles, stays = (
+            np.flatnonzero(area.has_houses(spells.key))
+            for spells in (self.standing, self.titles, self._stays)
+        )
+        part = Households.__new__(Households)
+        part.lives, part._pedigree = self.lives, self._pedigree
+        part.standing, part.titles = self.standing.take(houses), self.titles.take(titles)
+        part.owners, part._shares = self.owners[titles], self._shares[titles]
+        part._stays, part._residents = self._stays.take(stays), self._residents[stays]
+        return part
 
     @cached_property
     def _pedigree(self) -> Pedigree:

@@ -6,7 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy import sparse
 
-from des.analysis.columns import LONG_AGO, NEVER, NOBODY, Floats, Ints, Lives, Window, covering
+from des.analysis.columns import LONG_AGO, NEVER, NOBODY, Floats, Ints, Window, covering
+from des.analysis.communities.area import Area
 from des.analysis.kin.unknown import children_unknown_from, parents_known
 
 Links: TypeAlias = "sparse.csr_array[np.bool_]"
@@ -22,20 +23,22 @@ _BATCH = 20_000
 _MONTHS_AFTER_BIRTHDAY = 6
 
 
-def living_kin(lives: Lives, window: Window) -> dict[str, Ints | Floats]:
+def living_kin(area: Area, window: Window) -> dict[str, Ints | Floats]:
     """Mean numbers by age. Each kind is averaged over those whose kin of that kind are all known,
-    and is NaN where there are none. The others make its unknown share."""
-    counted = lives.born + _MONTHS_AFTER_BIRTHDAY
-    first, after = np.maximum(lives.entered, window.first), np.minimum(lives.gone, window.after)
+    and is NaN where there are none. The others make its unknown share. People count where they
+    live, and their kin wherever those do."""
+    lives, stays = area.lives, area.stays
+    counted = lives.born[stays.who] + _MONTHS_AFTER_BIRTHDAY
+    first, after = np.maximum(stays.start, window.first), np.minimum(stays.end, window.after)
     youngest, beyond = _ages(first, counted), _ages(after, counted)
     seen = youngest < beyond
     size = int(beyond[seen].max(initial=0))
 
-    family = _Family(lives)
+    family = _Family(area)
     totals, egos = ({kind: np.zeros(size) for kind in KINDS} for _ in range(2))
     people = np.flatnonzero(seen)
     for batch in np.split(people, range(_BATCH, len(people), _BATCH)):
-        for kind, kin, unknown_from in family.of(batch):
+        for kind, kin, unknown_from in family.of(stays.who[batch]):
             # Nobody knows whether an emigrant is still alive.
             until = np.minimum(unknown_from, _earliest(kin, lives.left))
             known_until = np.minimum(beyond[batch], _ages(until, counted[batch]))
@@ -57,8 +60,8 @@ def living_kin(lives: Lives, window: Window) -> dict[str, Ints | Floats]:
 
 
 class _Family:
-    def __init__(self, lives: Lives) -> None:
-        self._lives = lives
+    def __init__(self, area: Area) -> None:
+        lives = self._lives = area.lives
         self._mothers = _links(lives.mother)
         self._parents = self._mothers + _links(lives.father)
         self._grandparents = self._parents @ self._parents
@@ -66,7 +69,7 @@ class _Family:
         self._grandchildren = self._grandparents.T.tocsr()
         self._has_mother = parents_known(lives) & (lives.mother != NOBODY)
         self._has_parents = self._has_mother & (lives.father != NOBODY)
-        self._children_until = children_unknown_from(lives)
+        self._children_until = children_unknown_from(lives, area.within_reach)
         self._grandchildren_until = np.minimum(
             self._children_until, _earliest(self._children, self._children_until)
         )

@@ -14,18 +14,19 @@ def fatherless(lives: Lives) -> Flags:
     return lives.seen_from_birth & has_mother_alone
 
 
-def first_possible_child(lives: Lives) -> Ints:
-    """For each man, the month of the first birth with no recorded father that could be his."""
-    births = np.r_[np.sort(lives.born[fatherless(lives)]), NEVER]
+def first_possible_child(lives: Lives, among: Flags | bool = True) -> Ints:
+    """For each man, the month of the first birth with no recorded father that could be his.
+    Only the births of `among` could."""
+    births = np.r_[np.sort(lives.born[fatherless(lives) & among]), NEVER]
     earliest = np.maximum(lives.born + CHILDHOOD_MONTHS, lives.entered)
     month = births[np.searchsorted(births, np.minimum(earliest, NEVER))]
     # A year covers a pregnancy on either clock.
     return np.where(lives.male & (month < lives.gone + 12), month, NEVER)
 
 
-def children_unknown_from(lives: Lives) -> Ints:
+def children_unknown_from(lives: Lives, among: Flags | bool = True) -> Ints:
     """The first month in which each person may have a child who is not on record as theirs."""
-    month = np.minimum(lives.left, first_possible_child(lives))
+    month = np.minimum(lives.left, first_possible_child(lives, among))
     return np.where(lives.seen_from_childhood, month, LONG_AGO)
 
 
@@ -38,8 +39,8 @@ def parents_known(lives: Lives) -> Flags:
     return known
 
 
-def fatherless_births(lives: Lives) -> str:
+def fatherless_births(lives: Lives, among: Flags | bool = True) -> str:
     """In words, or empty if there are none."""
-    unknown = int(fatherless(lives).sum())
-    births = int((lives.seen_from_birth & (lives.mother != NOBODY)).sum())
+    unknown = int((fatherless(lives) & among).sum())
+    births = int((lives.seen_from_birth & (lives.mother != NOBODY) & among).sum())
     return f"{unknown:,} of {births:,} births have no recorded father" if unknown else ""
