@@ -4,6 +4,7 @@ it a line here. A section that yields nothing is left out."""
 from collections.abc import Callable, Iterable
 
 from des.report import (
+    communities,
     contagion_bands,
     epidemic,
     households,
@@ -23,6 +24,7 @@ from des.study.sweep_result import Sweep
 
 OF_A_RUN: dict[str, Callable[[Subject], Iterable[Part]]] = {
     "At a glance": overview.section,
+    "Communities": communities.section,
     "Epidemic": epidemic.section,
     "Neighbourhood": neighbourhood.section,
     "Houses and lives": timeline.section,
@@ -32,6 +34,10 @@ OF_A_RUN: dict[str, Callable[[Subject], Iterable[Part]]] = {
     "Rates put in and realised": rates.section,
     "Reproduce": reproducing.of_run,
 }
+
+# These tell of the whole run, whichever community is asked for.
+_UNDIVIDED = ("Epidemic", "Neighbourhood")
+OF_A_COMMUNITY = {title: make for title, make in OF_A_RUN.items() if title not in _UNDIVIDED}
 
 OF_A_SWEEP: dict[str, Callable[[Sweep], Iterable[Part]]] = {
     "Measures": sweep_measures.by_measure,

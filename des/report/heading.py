@@ -2,6 +2,7 @@
 
 import attrs
 
+from des.analysis import contagion
 from des.analysis.stories.sentences import count, date
 from des.report.subject import Subject
 from des.study.sweep_result import Sweep
@@ -24,11 +25,17 @@ def of_run(subject: Subject) -> Heading:
         cautions.append(
             f"This run was cut short after {years} of {scenario.years:,}: {run.cut_short}"
         )
-    if not len(subject.lives):
-        cautions.append("This run had no people.")
-    elif not run.counters["population"]:
-        last = date(run, int(subject.lives.gone.max()))
-        cautions.append(f"The population died out. Nobody was left after {last}.")
+    area, name = subject.area, scenario.name
+    if not len(area.stays.who):
+        cautions.append(f"This {'run' if area.name is None else 'community'} had no people.")
+    elif not area.yearly["population"][-1].as_py():
+        last = date(run, int(area.stays.end.max()))
+        fate = "population died out" if area.name is None else "community ended empty"
+        cautions.append(f"The {fate}. Nobody was left after {last}.")
+    if area.name is not None:
+        name = f"{name}: {area.name}"
+        if contagion.has(run, "epidemic"):
+            cautions.append("The run had an epidemic, which the whole run's report shows.")
     if subject.ended_in_burn_in:
         cautions.append(
             f"The run ended within its burn-in of {count(scenario.burn_in_years, 'year')}. "
@@ -40,7 +47,9 @@ def of_run(subject: Subject) -> Heading:
         f"seed {run.seed}",
         f"Oikos {run.record.package_version}",
     ]
-    return Heading(scenario.name, scenario.description, facts, cautions)
+    if area.name is not None:
+        facts.insert(0, f"one of {count(len(area.whereabouts.names), 'community', 'communities')}")
+    return Heading(name, scenario.description, facts, cautions)
 
 
 def of_sweep(sweep: Sweep) -> Heading:

@@ -45,7 +45,7 @@ def _survival(subject: Subject) -> Iterator[Chart]:
 
 
 def _vacancy(subject: Subject) -> Iterator[Chart]:
-    yearly = subject.run.arrow["yearly"]
+    yearly = subject.area.yearly
     houses, occupied = whole(yearly, "houses"), whole(yearly, "occupied")
     if not houses.any():
         return

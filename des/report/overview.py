@@ -33,6 +33,7 @@ MEASURES = {
     "simple_share": ("Simple households", "% of households"),
     "extended_share": ("Extended households", "% of households"),
     "multiple_share": ("Multiple households", "% of households"),
+    "exogamy_share": ("Marrying outside the community", "% of those who pair"),
     "men": ("Men at the end", "people"),
     "women": ("Women at the end", "people"),
     "births": ("Births", "babies"),
@@ -45,7 +46,7 @@ MEASURES = {
     "deliveries": ("Deliveries", "count"),
 }
 # The measures that a run's page opens with, and how each is written.
-_LEADING = {
+LEADING = {
     "growth_per_year": "{:+z.2%} a year",
     "life_expectancy_women": "{:.1f} years",
     "life_expectancy_men": "{:.1f} years",
@@ -57,27 +58,28 @@ _LEADING = {
     "complex_share": "{:.0%}",
     "median_household_years": "{:.1f} years",
     "vacancy_share": "{:.0%}",
+    "exogamy_share": "{:.0%}",
 }
 _NOTABLY_UNHOUSED = 0.01
 
 
 def section(subject: Subject) -> Iterator[Part]:
-    run = subject.run
+    area = subject.area
     numbers = {
-        "People at the start": f"{run.record.event_counts.get('founder', 0):,}",
-        "People at the end": f"{run.counters['population']:,}",
+        "People at the start": f"{area.founders:,}",
+        "People at the end": f"{whole(area.yearly, 'population')[-1]:,}",
     }
     found = subject.headline() if len(subject.years) else {}
     measured = {
         MEASURES[name][0]: form.format(found[name])
-        for name, form in _LEADING.items()
+        for name, form in LEADING.items()
         if math.isfinite(found.get(name, math.nan))
     }
     yield Numbers(numbers | measured)
     if measured and subject.burn_in_years:
         yield Text(f"The rates and means are of {subject.period}, after the burn-in.")
-    if measured and (year := last_change(run.scenario, subject.burn_in_years)) is not None:
-        after = year - run.scenario.first_year
+    if measured and (year := last_change(area.scenario, subject.burn_in_years)) is not None:
+        after = year - area.scenario.first_year
         yield Text(
             f"Settings change in year {year}, and these figures pool the years before and after. "
             f"For the later years alone, set burn_in_years to {after}."
@@ -89,7 +91,7 @@ def section(subject: Subject) -> Iterator[Part]:
             f"In {subject.period}, {found['unhoused_share']:.0%} of people had no house. They are "
             "in no household, so the figures for households leave them out."
         )
-    deaths = int(whole(run.arrow["yearly"], "deaths")[subject.burn_in_years :].sum())
+    deaths = int(whole(area.yearly, "deaths")[subject.burn_in_years :].sum())
     if deaths < FEW_DEATHS and any("expectancy" in name for name in measured):
         yield Text(f"Life expectancy rests on only {count(deaths, 'death')}, so is very unsure.")
 

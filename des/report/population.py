@@ -12,12 +12,20 @@ from des.report.subject import Subject
 _BAND_YEARS = 5
 _OLDEST_BAND = 20  # 100 and over
 _MOST_STEPS = 500
+_FLOWS = {
+    "births": style.TEAL,
+    "deaths": style.INDIGO,
+    "arrivals": style.SAND,
+    "departures": style.ROSE,
+    "moves_in": style.CYAN,
+    "moves_out": style.GREY,
+}
 
 
 def section(subject: Subject) -> Iterator[Part]:
-    if not len(subject.lives) or not len(subject.years):
+    if not len(subject.area.stays.who) or not len(subject.years):
         return
-    yearly = subject.run.arrow["yearly"]
+    yearly = subject.area.yearly
     figure = subject.over_time("People alive at the year's end")
     for name, column, colour in (
         ("Everyone", "population", style.INK),
@@ -28,14 +36,14 @@ def section(subject: Subject) -> Iterator[Part]:
     yield Chart("population", "Population", figure)
 
     figure = subject.over_time("People a year", showlegend=True)
-    colours = style.TEAL, style.INDIGO, style.SAND, style.ROSE
-    for column, colour in zip(("births", "deaths", "arrivals", "departures"), colours, strict=True):
-        if whole(yearly, column).any():
-            style.line(figure, column.capitalize(), subject.years, whole(yearly, column), colour)
+    drawn = [name for name in _FLOWS if name in yearly.column_names and whole(yearly, name).any()]
+    for column in drawn:
+        name = column.replace("_", " ").capitalize()
+        style.line(figure, name, subject.years, whole(yearly, column), _FLOWS[column])
     if figure.data:
         if max(max(trace.y) for trace in figure.data) < 5:
             figure.update_yaxes(dtick=1)
-        moved = whole(yearly, "arrivals").any() or whole(yearly, "departures").any()
+        moved = set(drawn) - {"births", "deaths"}
         title = "Births, deaths and migration" if moved else "Births and deaths"
         yield Chart("births_and_deaths", title, figure.update_traces(line_width=1.4))
     if whole(yearly, "population").any():
@@ -44,9 +52,9 @@ def section(subject: Subject) -> Iterator[Part]:
 
 def _ages(subject: Subject, male: bool) -> Ints:
     """People by year and band of age, at each year's end."""
-    lives = subject.lives
-    chosen = (lives.male == male) & (lives.entered < NEVER)
-    born, entered, gone = lives.born[chosen], lives.entered[chosen], lives.gone[chosen]
+    lives, stays = subject.lives, subject.area.stays
+    chosen = (lives.male[stays.who] == male) & (stays.start < NEVER)
+    born, entered, gone = lives.born[stays.who[chosen]], stays.start[chosen], stays.end[chosen]
     bands = []
     for band in range(_OLDEST_BAND + 1):
         reached = born + 12 * _BAND_YEARS * band
@@ -68,7 +76,7 @@ def _pyramid(subject: Subject) -> Chart:
     years = np.arange((last - 1) % stride, last, stride)
     # A population that died out opens at its height, as its last survivor is no pyramid.
     sizes = (men + women).sum(axis=1)[years]
-    active = len(years) - 1 if subject.run.counters["population"] else int(sizes.argmax())
+    active = len(years) - 1 if (men + women)[-1].any() else int(sizes.argmax())
     first_shown = years[active]
     steps = [
         {

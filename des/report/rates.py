@@ -24,9 +24,9 @@ _LEAST_AGES = 3
 
 
 def section(subject: Subject) -> Iterator[Part]:
-    if not subject.run.months or not len(subject.lives):
+    if not subject.run.months or not len(subject.area.stays.who):
         return
-    found = audit_of(subject.run, subject.lives)
+    found = audit_of(subject.run, subject.lives, subject.community)
     if found.empty:
         return
     options = {}

@@ -7,28 +7,38 @@ from pathlib import Path
 
 from plotly.graph_objects import Figure
 
-from des.analysis.selection import only
+from des.analysis.selection import house_of
 from des.errors import InputError, suggest
 from des.files.atomic import check_writable, new_file
 from des.report import contents, heading, images, page, parts
 from des.report.subject import Subject
 from des.results.run import Run
+from des.scenario.communities import plan_of
 from des.study.sweep_result import Sweep
 
 
 class Report:
     """`houses` are the ids of those to show in the timeline and the explorer, in place of all of
-    them or a sample."""
+    them or a sample. With `community`, the page is of that one alone."""
 
-    def __init__(self, source: Run | Sweep, houses: Iterable[int] | None = None) -> None:
+    def __init__(
+        self,
+        source: Run | Sweep,
+        houses: Iterable[int] | None = None,
+        community: str | None = None,
+    ) -> None:
         if not isinstance(source, Run | Sweep):
             raise InputError(
                 f"found {source!r}, expected a run or a sweep, as from des.load_run or "
                 "des.load_sweep."
             )
         if isinstance(source, Run):
-            source_houses = None if houses is None else _house_ids(source, houses)
-            self._source: Subject | Sweep = Subject(source, source_houses)
+            if community is not None:
+                plan_of(source.scenario, community)
+            source_houses = None if houses is None else _house_ids(source, houses, community)
+            self._source: Subject | Sweep = Subject(source, source_houses, community)
+        elif community is not None:
+            raise InputError("community: this is for a run. Report on one of the sweep's runs.")
         elif houses is None:
             self._source = source
         else:
@@ -40,7 +50,8 @@ class Report:
         if isinstance(source, Sweep):
             found = {title: list(make(source)) for title, make in contents.OF_A_SWEEP.items()}
         else:
-            found = {title: list(make(source)) for title, make in contents.OF_A_RUN.items()}
+            makers = contents.OF_A_RUN if source.community is None else contents.OF_A_COMMUNITY
+            found = {title: list(make(source)) for title, make in makers.items()}
         return {title: section for title, section in found.items() if section}
 
     @cached_property
@@ -69,11 +80,11 @@ class Report:
         return images.write(self.figures[name], Path(path), width, height)
 
 
-def _house_ids(run: Run, houses: Iterable[int]) -> list[int]:
+def _house_ids(run: Run, houses: Iterable[int], community: str | None) -> list[int]:
     ids = list(houses) if isinstance(houses, Iterable) else []
     if not ids or any(isinstance(each, bool) or not isinstance(each, Integral) for each in ids):
         raise InputError(f"houses: found {houses!r}, expected a list of ids, such as [1, 2].")
-    return [only(run, "houses", "id", each, "house")["id"] for each in sorted({*map(int, ids)})]
+    return [house_of(run, each, community)["id"] for each in sorted({*map(int, ids)})]
 
 
 def _check_place(path: Path) -> None:

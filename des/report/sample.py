@@ -32,12 +32,15 @@ def sample(subject: Subject) -> Sample:
     if subject.chosen_houses is not None:
         chosen = np.array(subject.chosen_houses)
         return Sample(chosen, _first_house(subject, chosen) < len(chosen))
-    if len(houses) <= MOST_HOUSES and events <= MOST_EVENTS:
-        return Sample(houses, np.ones(len(lives), dtype=bool), is_whole=True)
+    people = subject.area.lived_here
+    if len(houses) <= MOST_HOUSES and events * int(people.sum()) <= MOST_EVENTS * len(lives):
+        return Sample(houses, people, is_whole=subject.community is None)
     random = np.random.default_rng(0)
     room = max(1, SAMPLE_EVENTS * len(lives) // max(events, 1))
     if not len(houses):
-        return Sample(houses, random.permutation(len(lives)) < room)
+        told = people.copy()
+        told[people] = random.permutation(int(people.sum())) < room
+        return Sample(houses, told)
     drawn = random.permutation(houses)[:SAMPLE_HOUSES]
     first = _first_house(subject, drawn)
     needed = np.cumsum(np.bincount(first, minlength=len(drawn) + 1)[:-1])
@@ -98,7 +101,7 @@ def excerpt(subject: Subject, chosen: Sample) -> Run:
         "events": events,
         "unions": unions,
         "people": among(run, "people", {"id": everyone}),
-        "houses": among(run, "houses", {"id": houses}),
+        "houses": run.arrow["houses"],  # an event in any of them is told by its community's rules
         "residences": among(run, "residences", {"person": ids}),
         "ownerships": among(run, "ownerships", {"owner": everyone}),
         "attributes": among(run, "attributes", {"person": ids}),

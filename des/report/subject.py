@@ -7,6 +7,7 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from des.analysis.columns import Ints, Lives, Window
+from des.analysis.communities.area import Area
 from des.analysis.founders_effect import FoundersEffect, founders_effect
 from des.analysis.households.timeline import Households
 from des.analysis.measures import Measures
@@ -17,11 +18,13 @@ from des.results.run import Run
 class Subject(Measures):
     """The run with its measures, so that each is worked out once for the whole page."""
 
-    def __init__(self, run: Run, houses: Sequence[int] | None = None) -> None:
+    def __init__(
+        self, run: Run, houses: Sequence[int] | None = None, community: str | None = None
+    ) -> None:
         self.ended_in_burn_in = 0 < run.scenario.burn_in_years >= run.months // 12
         self.burn_in_years = 0 if self.ended_in_burn_in else run.scenario.burn_in_years
-        super().__init__(run, self.burn_in_years)
-        self.run = run
+        super().__init__(run, self.burn_in_years, community)
+        self.run, self.community = run, community
         run.arrow["events"]  # read whole now, as the audit must, or each section reads it again
         self.chosen_houses = houses
         self.first_year = run.scenario.first_year
@@ -32,12 +35,20 @@ class Subject(Measures):
         return self._lives
 
     @property
+    def area(self) -> Area:
+        return self._area
+
+    @property
+    def whose(self) -> str:
+        return "the run's" if self.community is None else "the community's"
+
+    @property
     def households(self) -> Households:
         return self._households
 
     @property
     def founders_effect(self) -> FoundersEffect | None:
-        return founders_effect(self.run.scenario, self._lives, self._demography)
+        return founders_effect(self._area, self._demography)
 
     @cached_property
     def years(self) -> Ints:

@@ -20,6 +20,9 @@ _LONGEST_LABEL = 26
 def described(measure: str) -> tuple[str, str, int]:
     """Its name, its unit, and what to multiply by for that unit."""
     name, unit = MEASURES.get(measure, (measure.replace("_", " ").capitalize(), ""))
+    common, _, community = measure.partition("_in_")
+    if community and common in MEASURES:
+        name, unit = f"{MEASURES[common][0]}: {community}", MEASURES[common][1]
     return name, unit, 100 if unit.startswith("%") else 1
 
 

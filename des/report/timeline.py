@@ -20,7 +20,7 @@ _ROW_PIXELS = 14
 
 
 def section(subject: Subject) -> Iterator[Part]:
-    if not len(subject.lives):
+    if not len(subject.area.stays.who):
         return
     chosen = sample(subject)
     houses = chosen.houses
@@ -119,6 +119,6 @@ def _chart(subject: Subject, houses: Ints, passed: Ints, place: int) -> Chart:
         "stood empty. Click a house for its story."
     )
     if len(houses) < len(standing.key):
-        note = f"{len(houses):,} of the run's {len(standing.key):,} houses. {note}"
+        note = f"{len(houses):,} of {subject.whose} {len(standing.key):,} houses. {note}"
     name = f"house_timeline_{place + 1}" if place else "house_timeline"
     return Chart(name, "The lives of houses", figure, note, wide=True)

@@ -118,8 +118,9 @@
       return [link("person", who.id), span(spell.start, spell.end), who.sex === "M" ? "male" : "female", age];
     });
     const fate = house.ruined === null ? "" : ` until its ruin in year ${year(house.ruined)}`;
+    const place = house.community ? ` in ${house.community}` : "";
     return [
-      make("p", {}, `It stood from year ${year(house.built)}${fate}, with room for ${house.capacity}. ${house.use}`),
+      make("p", {}, `It stood${place} from year ${year(house.built)}${fate}, with room for ${house.capacity}. ${house.use}`),
       strip(house),
       make(
         "div", { className: "columns" },
