@@ -1,5 +1,8 @@
 """Marrying outside: where a seeker looks, and who moves where there are no houses to decide."""
 
+from librt.vecs import vec
+from mypy_extensions import i64
+
 from des.kernel.trace import Event
 from des.rates.table import to_months
 from des.scenario.sections import Houses, Pair
@@ -15,7 +18,7 @@ class Exogamy:
         self._here = here
         self._pools = here.world.seekers
         self._share = float(settings.outside_share or 0)
-        self._others = [each.number for each in here.all if each is not here and _is_open(each)]
+        self._others = vec[i64]([c.number for c in here.all if c is not here and _is_open(c)])
         if self._share:
             self._draw = here.streams.uniform("search outside")
 
@@ -33,16 +36,7 @@ class Exogamy:
 
     def outside(self, own: Pool) -> Pool | None:
         """In another open community, drawn in proportion to those who could be met there."""
-        total = 0
-        for community in self._others:
-            total += self._pools.facing(own, community).count
-        left = int(self._draw() * total)
-        for community in self._others:
-            pool = self._pools.facing(own, community)
-            left -= pool.count
-            if left < 0:
-                return pool
-        return None
+        return self._pools.one_facing(own, self._others, self._draw())
 
 
 class JoiningHusband:

@@ -6,12 +6,11 @@ each generation, and births with it, far above their table.
 """
 
 import math
-from bisect import bisect_left
-from statistics import NormalDist
 from typing import Final
 
 from librt.vecs import vec
 
+from des.rates.waits import last_up_to, normal
 from des.scenario.sections import Attribute
 from des.world.person import Person
 
@@ -33,27 +32,26 @@ class Trait:
         self._here = here
         self._name = name
         shape = settings.distribution or "", settings.variance or 0
-        self._rising = heterogeneity.factors(*shape)
-        self._factors = vec[float](self._rising)
+        factors = heterogeneity.factors(*shape)
+        self._factors = vec[float](factors)
         self._furthest = heterogeneity.FURTHEST_SCORE
-        self._per_score = (len(self._rising) - 1) / (2 * self._furthest)
+        self._per_score = (len(factors) - 1) / (2 * self._furthest)
         self._correlation = float(
             heterogeneity.correlation_of_scores(*shape, settings.heritability or 0)
         )
         self._mothers = here.store(f"mothers' {name}")  # births, mean score, mean square
         self._draw = here.streams.uniform(f"attribute {name}")
-        self._normal = NormalDist().inv_cdf
         here.on_entry(self._welcome)
         here.on_change(("attributes",), self._welcome)
 
     def _welcome(self, person: Person) -> None:
         if person.attribute(self._name) is not None:
             return
-        score: float = self._normal(max(self._draw(), 1e-300))
+        score = normal(self._draw)
         mother, share = person.mother, self._correlation
         hers = mother.attribute(self._name) if share and mother is not None else None
         if hers is not None and not isinstance(hers, str):
-            place = bisect_left(self._rising, hers) - 0.5
+            place = last_up_to(self._factors, float(hers), 0) + 0.5
             inherited = place / self._per_score - self._furthest
             if person.born_here and person.born == self._here.clock.now:
                 inherited = self._among_mothers(inherited)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from des.rates.life_table import life_expectancy_years, lotka_growth
+from des.scenario.communities import distinct, founders_of, plans
 from des.scenario.periods import in_force, turning_years
 from des.scenario.schema import Scenario
 
@@ -20,18 +21,21 @@ def implications(scenario: Scenario) -> Iterator[tuple[str, str]]:
         yield "Founders", f"{founders.men:,} men and {founders.women:,} women"
     else:
         yield "Founders", f"{founders.count:,} people in {founders.population.source}"
-    first = in_force(scenario, year)
-    yield (
-        "Switched on",
-        ", ".join(name for name in first.sections if first.section(name)) or "nothing",
-    )
+    firsts = [in_force(plan, year) for _, plan in distinct(scenario)]
+    on = (name for name in scenario.sections if any(first.section(name) for first in firsts))
+    yield "Switched on", ", ".join(on) or "nothing"
     turns = {*turning_years(scenario)}
-    turns.update(y for _, section in first.timed_sections() for y in section.turning_years())
+    sections = (section for first in firsts for _, section in first.timed_sections())
+    turns.update(turn for section in sections for turn in section.turning_years())
     later = sorted(turn for turn in turns if year < turn < year + scenario.years)
     if later:
         yield "Changes", f"from year {later[0]} on; the figures below are for year {year}"
-    yield from _mortality(first)
-    yield from _fertility(first)
+    for names, plan in distinct(scenario):
+        if scenario.communities:
+            sizes = (f"{name} ({founders_of(plans(scenario)[name], name):,})" for name in names[:8])
+            yield "In", ", ".join(sizes) + ", ..." * (len(names) > 8)
+        yield from _mortality(in_force(plan, year))
+        yield from _fertility(in_force(plan, year))
 
 
 def _mortality(scenario: Scenario) -> Iterator[tuple[str, str]]:

@@ -35,6 +35,10 @@ def uniform_months(months: tuple[int, int], draw: Draw) -> int:
     return months[0] + int(draw() * (months[1] - months[0] + 1))
 
 
+def normal(draw: Draw) -> float:
+    return math.sqrt(-2 * math.log(1.0 - draw())) * math.cos(math.tau * draw())
+
+
 def months_left(every_months: tuple[int, int], draw: Draw) -> int:
     """Until the next of a series of such intervals, for someone who has long been going through
     them. It may be 0."""
@@ -44,7 +48,7 @@ def months_left(every_months: tuple[int, int], draw: Draw) -> int:
             return months
 
 
-def _last_up_to(rising: vec[float], value: float, first: i64) -> int:
+def last_up_to(rising: vec[float], value: float, first: i64) -> int:
     """A bisection from the place `first`, with no branch for the processor to guess wrong."""
     count = len(rising) - first
     while count > 1:
@@ -115,7 +119,7 @@ class Hazard(Wait):
             cumulative = self._cumulative
             to_bear += cumulative[age]
             if to_bear < cumulative[-1]:
-                return _last_up_to(cumulative, to_bear, age)
+                return last_up_to(cumulative, to_bear, age)
             to_bear -= cumulative[-1]
             age = self._open_from
         if to_bear >= self._open_hazard * _FOREVER_MONTHS:
@@ -210,9 +214,8 @@ class Attempts(Wait):
             return None
         failures = int(to_bear / (self._open_hazard * scale))
         if failures > _MANY_ATTEMPTS:
-            normal = math.sqrt(-2 * math.log(1.0 - draw())) * math.cos(math.tau * draw())
             deviation = math.sqrt(failures * (spread * spread - 1) / 12)
-            return age + round(failures * self._mean_gap + normal * deviation)
+            return age + round(failures * self._mean_gap + normal(draw) * deviation)
         for _ in range(failures):
             age += shortest + int(draw() * spread)
         return age

@@ -74,9 +74,9 @@ def from_packed(name: str, rows: Buffer, words: Iterable[str]) -> pa.Table:
 
 
 def from_people(
-    parts: Iterable[pa.Table], attributes: Iterable[tuple[str, Sequence[object]]]
+    parts: Iterable[pa.Table], attributes: Iterable[tuple[str, Sequence[object] | memoryview]]
 ) -> pa.Table:
-    """An attribute whose name is taken gets no column."""
+    """An attribute whose name is taken gets no column. In packed numbers NaN is a null."""
     people = pa.concat_tables([SCHEMAS["people"].empty_table(), *parts])
     for name, values in attributes:
         if name not in people.column_names:
@@ -84,8 +84,11 @@ def from_people(
     return people
 
 
-def _any(values: Sequence[object]) -> pa.Array:
+def _any(values: Sequence[object] | memoryview) -> pa.Array:
     """Numbers if all are, or else text."""
+    if isinstance(values, memoryview):
+        numbers = np.frombuffer(values, np.float64).copy()
+        return pa.array(numbers, mask=np.isnan(numbers))
     if any(isinstance(v, str) or (isinstance(v, int) and not _fits(v)) for v in values):
         return pa.array([None if value is None else str(value) for value in values], _TEXT)
     return pa.array(values)
@@ -121,12 +124,20 @@ def from_trace(
     return pa.table([arrays[name] for name in schema.names], schema=schema)
 
 
-def from_attributes(rows: Buffer, values: Sequence[tuple[str, str, float | None]]) -> pa.Table:
-    """From packed rows of a person, a place in `values`, and a month."""
-    person, place, start = map(_integers, _columns(rows, 3))
-    name, text = (pa.array([v[at] for v in values], _TEXT).dictionary_encode() for at in (0, 1))
-    number = pa.array([value[2] for value in values], _REAL)
-    columns = [person, name.take(place), text.take(place), number.take(place), start]
+def from_attributes(
+    rows: Buffer, entries: Sequence[tuple[str, str | None, float | None]], fractions: Buffer
+) -> pa.Table:
+    """From packed rows of a person, a place in `entries`, and a month. Each row whose entry has no
+    text takes the next of `fractions`."""
+    person, place, start = _columns(rows, 3)
+    names, texts = (pa.array([entry[at] for entry in entries], _TEXT) for at in (0, 1))
+    more = pa.array(np.frombuffer(memoryview(fractions), np.float64))
+    is_fraction = np.array([entry[1] is None for entry in entries], dtype=bool)[place]
+    own = np.where(is_fraction, len(entries) - 1 + is_fraction.cumsum(), place).astype(np.int32)
+    text = pa.concat_arrays([texts.fill_null(""), more.cast(_TEXT)]).dictionary_encode()
+    number = pa.concat_arrays([pa.array([entry[2] for entry in entries], _REAL), more])
+    name = names.dictionary_encode().take(_integers(place))
+    columns = [_integers(person), name, text.take(own), number.take(own), _integers(start)]
     return pa.table(columns, schema=SCHEMAS["attributes"])
 
 

@@ -48,12 +48,16 @@ def _communities(given: Any) -> dict[str, Patches]:
     return found
 
 
+def _optional_section(settings: Any) -> Any:
+    return Annotated[settings | None, section(settings)]
+
+
 def _with_life_events(_: type, fields: list[Any]) -> list[Any]:
-    """A field for each declared event that has none written out, as those have that code names."""
+    """A field for each declared event. Only those that other code names are written out."""
     names = [field.name for field in fields]
     at = names.index("break_up")
     more = [
-        fields[at].evolve(name=name, alias=name, type=Annotated[Any, section(event.settings)])
+        fields[at].evolve(name=name, alias=name, type=_optional_section(event.settings))
         for name, event in LIFE_EVENTS.items()
         if name not in names
     ]

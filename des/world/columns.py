@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 from librt.vecs import append, vec
 from mypy_extensions import i32
@@ -15,6 +16,9 @@ class Column(ABC):
 
     @abstractmethod
     def put(self, row: int, value: Value) -> None: ...
+
+    @abstractmethod
+    def values(self, rows: int) -> Sequence[object] | memoryview: ...
 
     @abstractmethod
     def number(self, row: int) -> float:
@@ -36,6 +40,11 @@ class Numbers(Column):
         while len(self.numbers) <= row:
             self.numbers = append(self.numbers, math.nan)
         self.numbers[row] = value
+
+    def values(self, rows: int) -> Sequence[object] | memoryview:
+        while len(self.numbers) < rows:
+            self.numbers = append(self.numbers, math.nan)
+        return memoryview(self.numbers)
 
     def number(self, row: int) -> float:
         return self.numbers[row] if row < len(self.numbers) else math.nan
@@ -62,6 +71,9 @@ class Categories(Column):
         while len(self._codes) <= row:
             self._codes = append(self._codes, 0)
         self._codes[row] = code
+
+    def values(self, rows: int) -> Sequence[object] | memoryview:
+        return [self.get(row) for row in range(rows)]
 
     def number(self, row: int) -> float:
         return self._numbers[int(self._codes[row])] if row < len(self._codes) else math.nan

@@ -8,6 +8,7 @@ from typing import Final
 
 from sortedcontainers import SortedList
 
+from des.kernel.ledger import Ledger
 from des.kernel.ranks import Ranks
 from des.vocabulary import MISSING
 from des.world.person import Person
@@ -101,6 +102,7 @@ class Stock:
     def __init__(self, communities: int) -> None:
         self.houses: dict[int, House] = {}
         self.sites = [Site() for _ in range(communities)]
+        self.community_of = Ledger()  # by house: quicker to ask than `houses`
         self.last_id = 0
         self.overcrowded = 0
         self.titles: dict[int, Title] = {}
@@ -124,6 +126,8 @@ class Stock:
         house = House(number or self.last_id + 1, capacity, month, community)
         self.last_id = max(self.last_id, house.id)
         self.houses[house.id] = house
+        if len(self.sites) > 1:
+            self.community_of.put(house.id, community)
         self.sites[house.community].standing += 1
         self.sites[house.community].free.add(house.id)
         return house

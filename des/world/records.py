@@ -94,11 +94,10 @@ def _month(month: int | None) -> int:
     return MISSING if month is None else month
 
 
-def attributes(world: World) -> Columns:
+def attributes(world: World) -> Iterator[tuple[str, Sequence[object] | memoryview]]:
     """Everyone's latest values, which are the further columns of the people table."""
     for name in sorted(world.columns):
-        column = world.columns[name]
-        yield name, [column.get(row) for row in range(len(world.people.everyone))]
+        yield name, world.columns[name].values(len(world.people.everyone))
 
 
 def houses(world: World) -> Columns:

@@ -41,7 +41,7 @@ def restore(world: World, tables: Mapping[str, Rows], stores: Stores) -> None:
     for person in world.living():
         person.community = numbers[str(person.attribute(COMMUNITY))] if numbers else 0
         if person.partnership == SEEKING:
-            world.seekers.holding(person).enter(person)
+            world.seekers.enter(person)
     _restore_houses(world, tables, stores, numbers)
     *totals, world.stock.titles_issued = stores.pop("world totals").values()
     for name, total in zip(TOTALS, totals, strict=True):

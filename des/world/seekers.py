@@ -57,6 +57,10 @@ class Pool(Ranks):
         return [self._people[subject] for subject in order]
 
 
+def _kind(male: bool, to_cohabit: bool, same_sex: bool) -> int:
+    return int(male) + 2 * int(to_cohabit) + 4 * int(same_sex)
+
+
 class Pools:
     def __init__(self, people: People, communities: int) -> None:
         both = (False, True)
@@ -69,9 +73,37 @@ class Pools:
             ]
             for community in range(communities)
         ]
+        # The sizes again, by kind and then community, as to ask each pool is a trip to memory.
+        self._counts = vec[i64]([0] * sum(len(pools) for pools in self.by_community))
+
+    def enter(self, seeker: Person) -> None:
+        self.holding(seeker).enter(seeker)
+        self._count(seeker, 1)
+
+    def leave(self, seeker: Person) -> None:
+        self.holding(seeker).leave(seeker)
+        self._count(seeker, -1)
+
+    def _count(self, seeker: Person, change: int) -> None:
+        kind = _kind(seeker.male, seeker.seeks_cohabitation, seeker.seeks_same_sex)
+        self._counts[kind * len(self.by_community) + seeker.community] += change
+
+    def one_facing(self, pool: Pool, communities: vec[i64], drawn: float) -> Pool | None:
+        """In one of these communities, chosen in proportion to the seekers in it."""
+        kind = _kind(pool.male == pool.same_sex, pool.to_cohabit, pool.same_sex)
+        counts, first = self._counts, i64(kind * len(self.by_community))
+        total: i64 = 0
+        for community in communities:
+            total += counts[first + community]
+        left = i64(drawn * float(total))
+        for community in communities:
+            left -= counts[first + community]
+            if left < 0:
+                return self.by_community[community][kind]
+        return None
 
     def of(self, community: int, male: bool, to_cohabit: bool, same_sex: bool) -> Pool:
-        return self.by_community[community][int(male) + 2 * int(to_cohabit) + 4 * int(same_sex)]
+        return self.by_community[community][_kind(male, to_cohabit, same_sex)]
 
     def holding(self, seeker: Person) -> Pool:
         return self.of(

@@ -70,12 +70,12 @@ class World:
         """They leave their house, and have none in the new community."""
         is_seeking = person.partnership == SEEKING
         if is_seeking:
-            self.seekers.holding(person).leave(person)
+            self.seekers.leave(person)
         self.stock.move_out(person, month)
         person.community = community
         self.set_attribute(person, COMMUNITY, self.communities[community], month)
         if is_seeking:
-            self.seekers.holding(person).enter(person)
+            self.seekers.enter(person)
 
     def add(self, person: Person) -> Person:
         person.row, person.columns = len(self.people.everyone), self.columns
@@ -103,13 +103,13 @@ class World:
     def start_seeking(self, person: Person, to_cohabit: bool, same_sex: bool) -> None:
         person.change_partnership("want_partner")
         person.seeks_cohabitation, person.seeks_same_sex = to_cohabit, same_sex
-        self.seekers.holding(person).enter(person)
+        self.seekers.enter(person)
 
     def stop_seeking(self, person: Person, event: str) -> None:
         was_seeking = person.partnership == SEEKING
         person.change_partnership(event)
         if was_seeking:
-            self.seekers.holding(person).leave(person)
+            self.seekers.leave(person)
             person.seeks_cohabitation = person.seeks_same_sex = False
 
     def start_union(self, wife: Person, husband: Person, month: int, seq: int) -> Union:

@@ -76,7 +76,7 @@ class ByBirthRates(ByTable):
             return super().month(woman, start, draw)
         born, scale = woman.born, self.scale(woman)
         while True:
-            age = self._schedule(woman, start).age_at_conception(start - born, scale, draw())
+            age = self._schedule(woman, start).age_at_conception(start - born, scale, draw)
             turn = self.next_turn(woman, start)
             if turn is None or (age is not None and born + age < turn):
                 return None if age is None else born + age

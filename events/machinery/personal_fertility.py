@@ -4,11 +4,12 @@ The more births she has, the more of her time she is pregnant or resting, so her
 conceiving must rise by more than her factor.
 """
 
+import math
 from typing import Final
 
 from librt.vecs import vec
 
-from des.rates.waits import ByAge, Wait
+from des.rates.waits import ByAge, Draw, Wait, hazard_of
 from des.scenario.schema import Scenario
 from des.scenario.timed import Pregnancy
 
@@ -27,6 +28,7 @@ class Schedule:
     def __init__(self, rates: list[float], unable: list[float]) -> None:
         self._rates = vec[float](rates)
         self._unable = vec[float](unable)
+        self._most_rate, self._most_unable = max(rates, default=0.0), max(unable, default=0.0)
         fertile = [age for age, rate in enumerate(rates) if rate]
         self._first, self._after = (fertile[0], fertile[-1] + 1) if fertile else (0, 0)
 
@@ -35,12 +37,19 @@ class Schedule:
             return 0.0
         return _conceiving(self._rates[age], self._unable[age], scale)
 
-    def age_at_conception(self, age: int, scale: float, drawn: float) -> int | None:
-        rates, unable, spared = self._rates, self._unable, 1.0
-        for each in range(max(age, self._first), self._after):
-            spared *= 1 - _conceiving(rates[each], unable[each], scale)
-            if spared <= drawn:
-                return each
+    def age_at_conception(self, age: int, scale: float, draw: Draw) -> int | None:
+        """Skips to the months that would succeed at her highest chance, and tries each at its own
+        share of that."""
+        best = _conceiving(self._most_rate, self._most_unable, scale)
+        hazard, age = hazard_of(best), max(age, self._first)
+        while best > 0:
+            skipped = -math.log(1.0 - draw()) / hazard
+            if skipped >= self._after - age:
+                break
+            age += int(skipped)
+            if draw() * best < self.conceiving(age, scale):
+                return age
+            age += 1
         return None
 
 

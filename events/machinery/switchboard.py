@@ -32,18 +32,19 @@ class _Listeners:
 
     def __init__(self, world: World, count: int) -> None:
         self._people = world.people
-        self._houses = world.stock.houses
+        self._community_of = world.stock.community_of
+        self.is_by_place = self.is_by_person = False
         self.where_it_happens: list[list[Subscriber]] = [[] for _ in range(count)]
         self.of_either_person: list[list[Subscriber]] = [[] for _ in range(count)]
 
     def hear(self, event: Event) -> None:
-        person = self._people.get(event.person)
-        if event.house:
-            where = self._houses[event.house].community
-        else:
-            where = 0 if person is None else person.community
-        for subscriber in self.where_it_happens[where]:
-            subscriber(event)
+        if self.is_by_place:
+            where = self._community_of.get(event.house)
+            if where < 0:
+                where = self._people[event.person].community if event.person else 0
+            for subscriber in self.where_it_happens[where]:
+                subscriber(event)
+        person = self._people.get(event.person) if self.is_by_person else None
         if person is not None:
             for subscriber in self.of_either_person[person.community]:
                 subscriber(event)
@@ -122,6 +123,8 @@ class Switchboard(LookAhead):
             self._clock.trace.subscribe(event, listeners.hear)
         lists = listeners.of_either_person if of_either else listeners.where_it_happens
         lists[community].append(handler)
+        listeners.is_by_person |= of_either
+        listeners.is_by_place |= not of_either
 
     def transition(
         self, community: int, name: str, phase: str, timing: Timing, handler: Handler, ahead: bool

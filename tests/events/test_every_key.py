@@ -15,10 +15,11 @@ from life_course import both_clocks
 
 import des
 from des.analysis import compare
-from des.scenario.periods import SECTIONS
+from des.scenario.schema import SECTIONS
 from des.scenario.sections import Attribute
 
 TWO_KINDS = {"attributes.kind": {"values": ["a", "b"]}}
+FRAILTY = {"attributes.z": {"distribution": "gamma", "variance": 2}}
 LINGERING = {"start_year": 0, "days": 9000, "immunity_loss": 0.02, "fatality": 0.01, "outbreak": 20}
 # Between them these have every section, and every market.
 BASES = {
@@ -28,11 +29,19 @@ BASES = {
         "greek",
         {"burn_in_years": 0, "houses.lapse_after_years": 5, "houses.stock_per_founder": 0.12},
     ),
+    "villages": ("villages", {"burn_in_years": 0, "relocation.multiplier": 10}),
     "plague": ("plague", {"burn_in_years": 0, "epidemic": LINGERING | {"contacts": 4}}),
     "quarters": ("quarters", {"burn_in_years": 0, "neighbourhood": {"rows": 30, "columns": 30}}),
 }
-ONLY_FOR = {"plague": "epidemic", "quarters": "neighbourhood"}
-BRANCH_YEAR = {"greek": 70, "village": 20, "modern": 30, "plague": 1, "quarters": 10}
+ONLY_FOR = {"villages": "relocation pair", "plague": "epidemic", "quarters": "neighbourhood"}
+BRANCH_YEAR = {
+    "villages": 10,
+    "greek": 70,
+    "village": 20,
+    "modern": 30,
+    "plague": 1,
+    "quarters": 10,
+}
 MORE_YEARS = 8
 # A note for the reader.
 NOTES = {"source"}
@@ -46,7 +55,8 @@ MAY_BE_REFUSED = {"men", "rows", "columns", "every_months", "logistic", "rule"}
 def keys_of(section):
     annotation = attrs.fields_dict(des.Scenario)[section].type
     if section == "attributes":
-        return [f"kind.{key}" for key in attrs.fields_dict(Attribute)]
+        drawn = ("distribution", "variance", "heritability")
+        return [f"{'z' if key in drawn else 'kind'}.{key}" for key in attrs.fields_dict(Attribute)]
     kinds = [each for each in typing.get_args(typing.get_args(annotation)[0]) if attrs.has(each)]
     return [key for kind in kinds for key in attrs.fields_dict(kind) if key not in NOTES]
 
@@ -56,7 +66,7 @@ def load(base, clock, size, **more):
     founders = {"founders.men": size, "founders.women": size}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", des.InputWarning)
-        return des.load_scenario(name, {**settings, **founders, "clock": clock, **more})
+        return des.load_scenario(name, {**FRAILTY, **settings, **founders, "clock": clock, **more})
 
 
 @cache
@@ -68,7 +78,7 @@ PLACES = [
     (base, section)
     for base in BASES
     for section in SECTIONS
-    if section in settings_of(base) and ONLY_FOR.get(base, section) == section
+    if section in settings_of(base) and section in ONLY_FOR.get(base, section).split()
 ]
 
 
@@ -126,7 +136,7 @@ def test_a_negligible_change_leaves_the_events_as_they_were(base, section, clock
         for event in {*usual.index, *found.index}:
             one, other = usual.get(event, 0), found.get(event, 0)
             # People move, are born and emigrate several at a time, which widens the error.
-            clump = 4 if event in ("move", "birth", "arrival", "departure") else 1
+            clump = 4 if event in ("move", "birth", "arrival", "departure", "resettle") else 1
             assert abs(one - other) <= 4.5 * math.sqrt(clump * (one + other)), (key, event)
 
 
@@ -153,10 +163,10 @@ def other_values(value, year):
             [each + 3 for each in value if not isinstance(each, str | dict)],
         ]
     words = "man wedding all partnered cohabiting per_year per_month rate weights random search"
-    words += " optimal wait crowd neolocal mixed small_world constant example_arrivals"
+    words += " optimal wait crowd neolocal mixed small_world constant example_arrivals z lognormal"
     others = [1, 0, 0.9, 2, 12, 40, 100, year + 2, [year + 2], [1, 2], [0, 20], [20], [1, 1]]
     others += [True, ["spouse"], ["younger_brothers"], ["cousin"], ["x", "y"], {"a": 9, "b": 1}]
-    others += [[{"value": 0.3}], {"intercept": -2}, [{"year": year + 1, "value": 2}]]
+    others += [{"port": 1}, [{"value": 0.3}], {"intercept": -2}, [{"year": year + 1, "value": 2}]]
     return [each for each in [*scaled, *words.split(), *others] if each != value]
 
 

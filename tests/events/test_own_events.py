@@ -69,11 +69,8 @@ def test_the_manuals_event_goes_through_every_command(cli, write, clock):
 def test_a_sweep_varies_the_events_table_and_knows_its_code(cli, write):
     write("ordination.py", FILES["ordination.py"])
     write("clergy.toml", FILES["clergy.toml"])
-    write(
-        "sweep.toml",
-        "seed = 1\n"
-        'scenario = "clergy.toml"\nreplicates = 2\n[vary]\nordination.multiplier = [0, 50]',
-    )
+    head = 'scenario = "clergy.toml"\nreplicates = 2\nseed = 1\n'
+    write("sweep.toml", head + "[vary]\nordination.multiplier = [0, 50]")
     assert cli("sweep", "sweep.toml", "--out", "out", "--jobs", 2, *WITH_PLUGIN).status == 0
     unions = des.load_sweep("out").results.groupby("ordination.multiplier").unions.mean()
     assert unions[50] < 0.6 * unions[0]

@@ -163,8 +163,8 @@ def _caveat(run: Run, name: str, settings: list[Scenario]) -> str:
     is_rate = any(period.pregnancy and is_births(period.pregnancy) for period in settings)
     if name == "pregnancy" and any(p.pregnancy and p.pregnancy.scale_by for p in settings):
         return (
-            "Where scale_by asks a woman for more births than pregnancy and its rest allow, she has "
-            "fewer. If the attribute has a distribution, other women make them up."
+            "Where scale_by asks a woman for more births than pregnancy and its rest allow, she "
+            "has fewer. If the attribute has a distribution, other women make them up."
         )
     if name == "pregnancy" and is_rate and run.scenario.step_months == 1:
         return (
