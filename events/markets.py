@@ -9,7 +9,7 @@ from librt.vecs import append, pop, vec
 from mypy_extensions import i64
 
 from des.kernel.streams import weighted
-from des.rates.table import by_month
+from des.rates.table import by_month, lookup
 from des.rates.waits import hazard_of
 from des.scenario.sections import KIN_TIES, Pair
 from des.world.kinship import Bar, is_affine
@@ -26,13 +26,15 @@ class Market(ABC):
 
     def __init__(self, here: Community, settings: Pair) -> None:
         self.draw = here.streams.uniform("pair")
-        self.chances = vec[float](by_month(settings.gap_years, settings.chance))
+        self._chances = lookup(settings.gap_years, settings.chance)
+        chances = by_month(settings.gap_years, settings.chance)
+        self.best_chance = float(max(chances))
         self._bar = Bar(KIN_TIES[tie] for tie in settings.barred if tie in KIN_TIES)
         self._affines = [tie for tie in settings.barred if tie not in KIN_TIES]
         self._preferred_months = round(12 * settings.preferred_gap_years)
         # Where the table ends in zeros, those further apart in age need not be met at all.
-        accepted = [miss for miss, chance in enumerate(self.chances) if chance]
-        self.widest_miss = _ANY_GAP if self.chances[-1] else max(accepted, default=-1)
+        accepted = [miss for miss, chance in enumerate(chances) if chance]
+        self.widest_miss = _ANY_GAP if chances[-1] else max(accepted, default=-1)
 
     @abstractmethod
     def choose(self, seeker: Person, pool: Pool) -> Person | None: ...
@@ -43,7 +45,7 @@ class Market(ABC):
         return seeker.born + (self._preferred_months if seeker.male else -self._preferred_months)
 
     def chance(self, miss: int) -> float:
-        return self.chances[miss] if miss < len(self.chances) else self.chances[-1]
+        return self._chances.at(miss)
 
     def within_reach(self, pool: Pool, ideal: int) -> tuple[int, int]:
         """The first place in the pool whose miss is not too wide, and the number of them."""
@@ -69,8 +71,7 @@ class Search(Market):
 
     def __init__(self, here: Community, settings: Pair) -> None:
         super().__init__(here, settings)
-        self._best = max(self.chances)
-        self._best_hazard = hazard_of(self._best)
+        self._best_hazard = hazard_of(self.best_chance)
 
     def choose(self, seeker: Person, pool: Pool) -> Person | None:
         """Acceptance is split in two: the table's best chance, which is the same for all and so
@@ -87,7 +88,7 @@ class Search(Market):
             place = int(draw() * count)
             while place in refused:
                 place = int(draw() * count)
-            if draw() * self._best < self.chance(abs(pool.born_at(first + place) - ideal)):
+            if draw() * self.best_chance < self.chance(abs(pool.born_at(first + place) - ideal)):
                 candidate = self.allowed(seeker, pool.person_at(first + place))
                 if candidate is not None:
                     return candidate

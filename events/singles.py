@@ -3,7 +3,7 @@
 import math
 
 from des.kernel.trace import Event
-from des.rates.table import by_month
+from des.rates.table import lookup
 from des.scenario.life_events import UNION_ENDS
 from des.world.person import Person
 from des.world.states import ALONE, CHILD
@@ -34,7 +34,7 @@ class Singles:
             )
             for male in (False, True)
         ]
-        self._mean_months_alone = by_month(alone.ages, alone.mean_months) if alone else []
+        self._mean_months_alone = lookup(alone.ages, alone.mean_months) if alone else None
         self._draw = here.streams.uniform("alone")
         self._birthdays = here.calendar("marriageable", "ageing", self._become_marriageable)
         if alone:
@@ -65,8 +65,8 @@ class Singles:
     def _stay_alone(self, ending: Event) -> None:
         now, means = self._clock.now, self._mean_months_alone
         for person in (self._people[ending.person], self._people[ending.other]):
-            if person.partnership == ALONE:
-                mean_months = means[min(now - person.born, len(means) - 1)]
+            if person.partnership == ALONE and means is not None:
+                mean_months = means.at(now - person.born)
                 person.alone_until = now + round(-mean_months * math.log(1.0 - self._draw()))
 
     def _after_new_times_alone(self, person: Person) -> None:
@@ -75,9 +75,9 @@ class Singles:
         if person.alone_until <= now:
             return
         person.alone_until = now
-        if means:
+        if means is not None:
             age = (person.unions[-1].end or 0) - person.born
-            mean_months = means[min(age, len(means) - 1)]
+            mean_months = means.at(age)
             person.alone_until += 1 + int(-mean_months * math.log(1.0 - self._draw()))
         for name in self._wants:
             want: Risk = self._here.rules[name]

@@ -1,10 +1,11 @@
 """A table of numbers by age that says what its numbers are."""
 
 import math
+from functools import lru_cache
 
 import attrs
 
-from des.rates.waits import Attempts, Hazard, Wait, hazard_of
+from des.rates.waits import Attempts, ByAge, Hazard, Wait, hazard_of
 
 KINDS = ("per_year", "per_month", "per_band", "rate", "per_attempt")
 
@@ -25,6 +26,12 @@ def by_month(ages: tuple[float, ...], values: float | tuple[float, ...]) -> list
     for value, end in zip(values, ages[1:], strict=False):
         numbers += [value] * (to_months(end) - len(numbers))
     return [*numbers, values[-1]]
+
+
+@lru_cache(maxsize=64)
+def lookup(ages: tuple[float, ...], values: float | tuple[float, ...]) -> ByAge:
+    """`by_month`, made once for all who ask, so that it stays in the processor's cache."""
+    return ByAge([float(number) for number in by_month(ages, values)])
 
 
 @attrs.frozen

@@ -22,7 +22,6 @@ from des.report.sample import Sample, among, excerpt
 from des.report.subject import Subject
 from des.results.run import Run
 from des.scenario.communities import distinct
-from des.scenario.trace_events import NEWER_EVENTS
 
 
 class _Narrator(Narrator):
@@ -72,7 +71,7 @@ def explorer(subject: Subject, chosen: Sample) -> Explorer:
         "months": run.months,
         "classes": CLASSES,
         "subclasses": SUBCLASSES,
-        "inAHouse": [*story.IN_A_HOUSE, *(NEWER_EVENTS if run.scenario.communities else ())],
+        "inAHouse": story.IN_A_HOUSE,
         "isWhole": chosen.is_whole,
         "events": {
             **_columns(tables["events"], "seq month event person other house from_house cause"),

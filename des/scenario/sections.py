@@ -151,7 +151,8 @@ class Pair:
     gap_spread_years: Annotated[float, v.number(0.5, 1000)] = 3
     sample_size: Annotated[int, v.whole(1, 10_000)] = 30
     same_sex_share: Annotated[float, v.probability] = 0
-    outside_share: Annotated[float | None, v.probability] = None  # 0, and left out of a record
+    # None is 0, and is left out of a run's record.
+    outside_share: Annotated[float | None, lambda given: v.probability(given) or None] = None
     patience_months: Annotated[int | None, v.whole(1, 12_000)] = None
     targets: Annotated[tuple[ByYear, ...], entries(ByYear)] = ()
 

@@ -27,31 +27,50 @@ from des.world.world import World
 Locate = Callable[[int], int]  # the community of a subject that is no person
 
 
+class _Both:
+    def __init__(self, first: Subscriber, second: Subscriber) -> None:
+        self._first = first
+        self._second = second
+
+    def hear(self, event: Event) -> None:
+        self._first(event)
+        self._second(event)
+
+
 class _Listeners:
-    """One rule's subscriptions to one event, in each community."""
+    """One rule's subscriptions to one event: at most one of each sort in each community, as a
+    list for each would be one more trip to memory."""
 
     def __init__(self, world: World, count: int) -> None:
         self._people = world.people
         self._community_of = world.stock.community_of
-        self.is_by_place = self.is_by_person = False
-        self.where_it_happens: list[list[Subscriber]] = [[] for _ in range(count)]
-        self.of_either_person: list[list[Subscriber]] = [[] for _ in range(count)]
+        self._count = count
+        self._by_place: list[Subscriber | None] = []
+        self._by_person: list[Subscriber | None] = []
+
+    def add(self, community: int, handler: Subscriber, of_either: bool) -> None:
+        handlers = self._by_person if of_either else self._by_place
+        handlers.extend([None] * (self._count - len(handlers)))
+        earlier = handlers[community]
+        handlers[community] = handler if earlier is None else _Both(earlier, handler).hear
 
     def hear(self, event: Event) -> None:
-        if self.is_by_place:
+        if self._by_place:
             where = self._community_of.get(event.house)
             if where < 0:
                 where = self._people[event.person].community if event.person else 0
-            for subscriber in self.where_it_happens[where]:
-                subscriber(event)
-        person = self._people.get(event.person) if self.is_by_person else None
+            _tell(self._by_place[where], event)
+        person = self._people.get(event.person) if self._by_person else None
         if person is not None:
-            for subscriber in self.of_either_person[person.community]:
-                subscriber(event)
+            _tell(self._by_person[person.community], event)
             other = self._people.get(event.other)
             if other is not None and other.community != person.community:
-                for subscriber in self.of_either_person[other.community]:
-                    subscriber(event)
+                _tell(self._by_person[other.community], event)
+
+
+def _tell(subscriber: Subscriber | None, event: Event) -> None:
+    if subscriber is not None:
+        subscriber(event)
 
 
 class _Owners(Timing):
@@ -121,10 +140,7 @@ class Switchboard(LookAhead):
         if listeners is None:
             listeners = self._listeners[self.rule, event] = _Listeners(self._world, self._count)
             self._clock.trace.subscribe(event, listeners.hear)
-        lists = listeners.of_either_person if of_either else listeners.where_it_happens
-        lists[community].append(handler)
-        listeners.is_by_person |= of_either
-        listeners.is_by_place |= not of_either
+        listeners.add(community, handler, of_either)
 
     def transition(
         self, community: int, name: str, phase: str, timing: Timing, handler: Handler, ahead: bool

@@ -50,7 +50,7 @@ def _dead(world):
         (lambda w: setattr(_paired(w), "partner", _dead(w)), "dead partner"),
         (lambda w: _home(w).residents.append(_paired(w)), "two homes"),
         (lambda w: setattr(w, "births", w.births + 1), "the accounts give"),
-        (lambda w: w.seekers[0].enter(_paired(w)), "pool of seekers"),
+        (lambda w: w.seekers.enter(_paired(w)), "pool of seekers"),
     ],
 )
 def test_the_check_can_fail(spoil, message):

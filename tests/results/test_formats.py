@@ -72,3 +72,11 @@ def test_a_sweep_of_format_1_opens_reports_and_resumes(cli, tmp_path):
         after = des.sweep(SAVED / "sweep-format-1.toml", folder, jobs=1).results
     assert after.population.notna().all()
     assert list(after.population[:2]) == list(before.population[:2])
+
+
+def test_format_2_opens_whole():
+    run = des.load_run(SAVED / "format-2")
+    assert set(run.people.community) == set(run.houses.community) == {"hill", "port"}
+    assert run.people.frailty.notna().all()
+    assert {"resettle", "relocation", "pair"} <= set(run.record.event_counts)
+    assert (len(run.events), run.counters["population"]) == (213, 49)

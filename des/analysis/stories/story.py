@@ -16,7 +16,7 @@ from des.results.run import Run
 _NOT_IN_A_LIFE = ("founder", "birth", "delivery", "age_stage", "marriageable")
 IN_A_HOUSE = (
     *("inherit", "claim", "gift", "cede", "lapse", "ownerless", "vacant", "ruin"),
-    *("move", "crowded", "birth", "death", "departure"),
+    *("move", "crowded", "birth", "death", "departure", "relocation", "resettle"),
 )
 
 

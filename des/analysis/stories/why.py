@@ -45,6 +45,10 @@ def explain(run: Run, seq: int, most_steps: int | None = None) -> Iterator[str]:
         yield f"    event {row['seq']} ({row['event']}), {when}; rule: {rule_of(run, row)}"
 
 
+def _cause_of(run: Run, row: Row) -> str:
+    return str(only(run, "events", "seq", row["cause"], "event")["event"]) if row["cause"] else ""
+
+
 def rule_of(run: Run, row: Row) -> str:
     year = run.scenario.first_year + row["month"] // 12
     scenario = settings_of(run, row)
@@ -66,6 +70,8 @@ def rule_of(run: Run, row: Row) -> str:
             return f"{detail} in houses.inheritance{failed}"
         if event == "move" and detail in houses.locality_weights:
             return f"{detail} in houses.locality"
+        if event == "move" and run.scenario.communities and _cause_of(run, row) == "pair":
+            return f"{detail} in houses.locality, of the community of the one who sought a partner"
         if event == "move" and detail in houses.fragmentation:
             return f"{detail} in houses.fragmentation"
         return detail
