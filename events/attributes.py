@@ -53,6 +53,8 @@ class Attributes:
             is_due = self._birthdays.pending.get(person.id) == now
             if is_by_age or is_due or self._name == "marital_status":
                 self._advance(person.id)
+        elif self._starts and self._here.name and person.attribute(self._name) is not None:
+            self._advance(person.id)  # it stood still while they lived where it is not kept by age
         self._welcome(person)
 
     def _first_value(self, person: Person) -> Value:

@@ -8,6 +8,7 @@ from des.scenario.life_events import LifeEvent
 from des.scenario.life_events import Relocation as Settings
 from des.world.person import Person
 
+from .housing.homes import homes_of
 from .machinery.community import Community
 from .migration import OfHouseholds
 
@@ -36,7 +37,8 @@ class Relocation(OfHouseholds):
     def happen(self, person: Person) -> None:
         there = self.here.all[weighted(self._totals, self._where_draw)]
         party = list(dict.fromkeys([person, *self.party(person)]))
-        needs_house = person.house != 0 or len(party) > 1
+        is_waiting = there.lodge is not None and person.id in homes_of(self.here).waiting
+        needs_house = person.house != 0 or is_waiting or len(party) > 1
         seq = self.trace.record(self.name, person.id, 0, person.house, 0, self.here.name)
         for member in party:
             self._last_move.put(member.id, self.clock.now)

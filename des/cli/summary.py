@@ -100,9 +100,13 @@ def _life_course(scenario: Scenario, events: dict[str, int]) -> Iterator[tuple[s
     for name, nouns in _MIGRATION.items():
         headings["Migration"] += [count(events[name], *nouns)] if name in events else []
     for name, event in reversed(scenario.life_events.items()):
-        if event.counted_as and name in events and is_built_in(scenario, name):
+        if (
+            event.counted_as
+            and (name in events or event.phase == "own")
+            and is_built_in(scenario, name)
+        ):
             heading = {"departure": "Migration", "own": "Your events"}.get(event.phase, "")
-            headings[heading].append(count(events[name], *event.counted_as))
+            headings[heading].append(count(events.get(name, 0), *event.counted_as))
     return ((heading, [", ".join(found)]) for heading, found in headings.items() if found)
 
 
@@ -174,7 +178,7 @@ def _pooled(scenario: Scenario) -> str:
     if year is None:
         return ""
     burn_in = year - scenario.first_year
-    return f"these span the change of year {year}; burn_in_years = {burn_in} starts there"
+    return f"these span a change of settings; burn_in_years = {burn_in} starts at the last"
 
 
 def _fertility(found: dict[str, float | None], women: int) -> str:

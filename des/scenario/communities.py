@@ -142,7 +142,7 @@ def _check_founders(scenario: Scenario, known: Mapping[str, object]) -> None:
         given = person.attributes.get(COMMUNITY)
         if listed and person.died is None and (given is None or as_text(given) not in known):
             problem = (
-                f"person {person.label} has no {COMMUNITY}, which [communities] needs."
+                f"[communities] needs a column {COMMUNITY}, and person {person.label} has none."
                 if given is None
                 else f"person {person.label}: {unknown(known, as_text(given))}"
             )
@@ -154,8 +154,8 @@ def _check_founders(scenario: Scenario, known: Mapping[str, object]) -> None:
         for what, key in (("household", person.household), ("partner", couple)):
             if key is not None and homes.setdefault(key, where) != where:
                 problem = f"person {person.label} is in {where}, and their {what} in {homes[key]}."
-                hint = " Give each household a name of its own." * (what == "household")
-                raise SettingError(problem + hint, "founders.population")
+                hint = " Households of different communities need different names."
+                raise SettingError(problem + hint * (what == "household"), "founders.population")
 
 
 def _check_period(period: Scenario, known: Mapping[str, object]) -> None:
@@ -180,6 +180,25 @@ def _check_period(period: Scenario, known: Mapping[str, object]) -> None:
         if name in (period.attributes or ()):
             problem = "with [communities], Oikos keeps this itself. Take another name."
             raise SettingError(problem, f"attributes.{name}")
+
+
+def not_reached(scenario: Scenario, given: list[str], overridden: list[str]) -> Iterator[str]:
+    """Of the common keys that the user gave, those that some community's own settings hide. In a
+    file, that is plain to see unless it is a new table that drops the key."""
+    for dotted in given:
+        name, _, key = dotted.partition(".")
+        common = scenario.section(name) if name in scenario.sections else None
+        hidden = [
+            community
+            for community, own in (scenario.communities or {}).items()
+            if name in own
+            and (dotted in overridden or (key == "multiplier" and key not in own[name]))
+            and hasattr(theirs := plans(scenario)[community].section(name), key)
+            and getattr(theirs, key) != getattr(common, key, None)
+        ]
+        if common and hidden:
+            some = ", ".join(hidden[:8]) + ", ..." * (len(hidden) > 8)
+            yield f"{dotted} does not reach {some}, where [{name}] has its own settings."
 
 
 def doubts(scenario: Scenario) -> Iterator[str]:

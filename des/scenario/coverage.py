@@ -116,8 +116,10 @@ def _check_scale(scenario: Scenario, section: str, name: str, everyone: Everyone
         raise SettingError(f"{name} is no numeric attribute. To go by it, give cases.", "scale_by")
     try:
         values = values_of(scenario, section, name, everyone)
-    except SettingError as error:
-        raise SettingError(error.problem, "scale_by") from None
+    except SettingError:
+        known = {*(scenario.attributes or ()), *(n for p in everyone.listed for n in p.attributes)}
+        hint = suggest(name, sorted(known)) if known else f"Give one in [attributes.{name}]."
+        raise SettingError(f"nobody has an attribute '{name}'. {hint}", "scale_by") from None
     for value in values:
         if value is None:
             problem = (

@@ -163,6 +163,11 @@ def _of_rules(scenario: Scenario) -> Iterator[str]:
         lowest = max([(case.ages or death.ages)[0] for case in death.all_cases] or death.ages[:1])
         if lowest > 0:
             yield f"death.ages starts at {lowest}, so nobody younger can die."
+    if death and death.scale_by and death.source and death.max_age is None:
+        yield (
+            f"under death.scale_by, those with a low {death.scale_by} can live far beyond any real "
+            "age. Give death.max_age."
+        )
     for name, wanting in (("want_partner", scenario.want_partner), ("cohabit", scenario.cohabit)):
         if wanting and any(wanting.first_age_months(male) == 0 for male in (False, True)):
             yield f"[{name}] applies from age 0. Give ages to say when it starts."

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from pathlib import PurePath
 from typing import Any
 
-from des.errors import InputError
+from des.errors import InputError, suggest
 from des.rates.shape.names import is_place
 from des.scenario.life_events import LIFE_EVENTS
 from des.scenario.models import PARAMETERS
@@ -55,6 +55,8 @@ class Layers:
                 self.settings[name] = value
                 continue
             old = self.settings.get(name)
+            if name == "communities" and isinstance(old, dict):
+                _refuse_strangers(old, value, origin)
             if isinstance(old, dict) and _rereads(old, value):
                 self.doubts.append(
                     f"{origin}: {name}.kind is now {value['kind']}, but the numbers are those "
@@ -76,6 +78,16 @@ class Layers:
         """The file that set `key`, or else the last to touch its section."""
         parts = key.split(".")
         return self._origins.get(".".join(parts[:2])) or self._origins.get(parts[0], self._latest)
+
+
+def _refuse_strangers(known: Mapping[str, Any], new: Mapping[str, Any], origin: str) -> None:
+    """A slip in a name would otherwise found one more community."""
+    for name, own in new.items():
+        if known and name not in known and isinstance(own, Mapping) and "founders" not in own:
+            raise InputError(
+                f"{origin}: communities.{name}: there is no community called '{name}'. "
+                f"{suggest(name, list(known)[:30])} To add one, give its founders."
+            )
 
 
 def _rereads(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:

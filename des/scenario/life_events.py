@@ -17,11 +17,11 @@ from des.scenario.values import SettingError
 
 _FIRST = ("arrival", "ageing", "death", "departure")
 _BIRTHS = ("delivery", "newborn")
-_UNIONS = ("break_up", "shelter", "leaving", "housing", "own", "wanting", "pairing")
+_UNIONS = ("break_up", "shelter", "leaving", "housing", "wanting", "pairing")
 # The phases of a step, in order. On the annual clock a child is born a step after its conception.
 PHASES: Final = {
-    "monthly": (*_FIRST, *_BIRTHS, *_UNIONS, "conception"),
-    "annual": (*_FIRST, *_UNIONS, *_BIRTHS, "conception"),
+    "monthly": (*_FIRST, *_BIRTHS, *_UNIONS, "own", "conception"),
+    "annual": (*_FIRST, *_UNIONS, *_BIRTHS, "own", "conception"),
 }
 
 

@@ -105,7 +105,11 @@ def _doubts(
     for key in ("men", "women") if local else ():
         given = (layers.settings["communities"][name].get("founders", {}) for name in local)
         if f"founders.{key}" in overridden and all(key in each for each in given):
-            yield f"founders.{key} has no effect, as each community gives its own."
+            yield (
+                f"founders.{key} has no effect, as each community gives its own. Set "
+                f"communities.NAME.founders.{key}."
+            )
+    yield from communities.not_reached(scenario, own, overridden)
     found: dict[str, list[str]] = {}
     for names, plan in communities.distinct(scenario):
         patches = local.get(names[0], {})

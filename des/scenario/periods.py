@@ -15,14 +15,15 @@ from des.scenario.structure import unstructure
 from des.scenario.values import SettingError
 
 _FIELDS = attrs.fields_dict(Scenario)
-OWN_EVENT_HINT = " For an event of your own, register it first or give --plugin FILE."
+OWN_EVENT_HINT = " For an event of your own, register it with @des.register and give --plugin FILE."
 
 
 def check_changeable(sections: list[str], name: str, patch: Any) -> None:
     if name not in sections:
         fixed = "this cannot change during a run."
+        hint = OWN_EVENT_HINT if isinstance(patch, Mapping) else " A key goes under its section."
         raise SettingError(
-            fixed if name in _FIELDS else f"unknown key. {suggest(name, sections)}{OWN_EVENT_HINT}",
+            fixed if name in _FIELDS else f"unknown key. {suggest(name, sections)}{hint}",
             name,
         )
     if not isinstance(patch, Mapping):

@@ -53,7 +53,12 @@ def _own_events(settings: Mapping[str, Any]) -> list[str]:
 
 def _shared_founders(common: Any, found: dict[str, dict[str, Any]]) -> dict[str, Any]:
     """Each community with its counts written out, and the totals at the top."""
-    if not found or not isinstance(common, Mapping) or common.get("population") is not None:
+    if not found or not isinstance(common, Mapping):
+        return {}
+    if common.get("population") is not None:
+        for own in found.values():
+            if own.get("founders", {}).keys() <= {"men", "women", "age"}:
+                own.pop("founders", None)  # the file takes their place, as it does at the top
         return {}
     totals = dict.fromkeys(("men", "women"), 0)
     for own in found.values():

@@ -87,6 +87,8 @@ def _free_worlds(people: int) -> None:
 def values_of(run: Run) -> Values:
     """The counters, `extinct` as 0 or 1, and the headline measures."""
     values: Values = {**run.counters, "extinct": int(run.counters["population"] == 0)}
+    for name in run.scenario.own_events or ():
+        values[f"{name}_events"] = run.record.event_counts.get(name, 0)
     # A run that dies out within its burn-in has no measures. The summary counts those that do.
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         measures = Measures(run)

@@ -1,12 +1,14 @@
 """What a user's own process can see and do. The epidemic and the neighbourhood use no more."""
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping
+from difflib import get_close_matches
 from operator import index
 from random import Random
 
 import simpy
 
-from des.errors import InputError, suggest
+from des.errors import InputError, InputWarning, suggest
 from des.kernel.trace import Event
 from des.scenario.communities import plan_of
 from des.scenario.schema import BUILT_IN_VARIABLES, Scenario
@@ -43,6 +45,7 @@ class Controls:
         self._everywhere = everywhere
         self._engine = everywhere[0].engine
         self._own_events = set(self._engine.plan.own_events or ())
+        self._undeclared: set[str] = set()  # values of which there has been a warning
         self._used: dict[str, None] = {}  # what was done through here, which a replay needs again
 
     @property
@@ -142,6 +145,15 @@ class Controls:
         places = (COMMUNITY, BORN_IN) if self._engine.plan.communities else ()
         if name in (*BUILT_IN_VARIABLES, "marital_status", *places):
             raise InputError(f"Oikos keeps {name} itself. Give your attribute another name.")
+        declared = (self._everywhere[person.community].settings.attributes or {}).get(name)
+        words = [each for each in (declared and declared.values) or () if isinstance(each, str)]
+        is_new = isinstance(value, str) and value not in words and value not in self._undeclared
+        if is_new and get_close_matches(str(value), words, cutoff=0.8):
+            self._undeclared.add(str(value))
+            doubt = (
+                f"set_attribute: [attributes.{name}] has no {value!r}. {suggest(str(value), words)}"
+            )
+            warnings.warn(doubt, InputWarning, stacklevel=2)
         self._used[f"attribute {name}"] = None
         seq = change_attribute(self._everywhere[0], person, name, value, self._valid(cause))
         self._engine.trace.publish()

@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 from des.errors import InputError, suggest
-from des.scenario.communities import every_period
+from des.scenario import communities
 from des.scenario.schema import Scenario
 from des.scenario.values import SettingError
 
@@ -27,11 +27,13 @@ class Registered:
 
 
 def check_rule_names(scenario: Scenario) -> None:
-    for key, kind, name in _rules_named(scenario):
-        if name not in registry.RULES[kind]:
-            known = suggest(name, registry.RULES[kind]) + " " if registry.RULES[kind] else ""
-            hint = "For a rule of your own, register it first or give --plugin FILE."
-            raise SettingError(f"there is no {kind} rule called '{name}'. {known}{hint}", key)
+    for names, plan in communities.distinct(scenario):
+        for key, kind, name in _rules_named(plan):
+            if name not in registry.RULES[kind]:
+                known = suggest(name, registry.RULES[kind]) + " " if registry.RULES[kind] else ""
+                hint = "For a rule of your own, register it first or give --plugin FILE."
+                error = SettingError(f"there is no {kind} rule called '{name}'. {known}{hint}", key)
+                raise communities.blamed(scenario, names[0], error)
 
 
 def own_rules(scenario: Scenario) -> list[tuple[str, str]]:
@@ -67,7 +69,7 @@ def _rules_named(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
         yield "processes", "process", name
     for name in scenario.own_events or ():
         yield name, "event", name
-    for period in every_period(scenario):
+    for period in communities.every_period(scenario):
         for name, section in period.timed_sections():
             if section.rule is not None:
                 yield f"{name}.rule", "chance", section.rule

@@ -1,5 +1,6 @@
 """Rules by name. The built-in rules and users' own are registered in the same way."""
 
+import inspect
 from collections.abc import Callable
 from difflib import get_close_matches
 from typing import Any, TypeVar
@@ -13,7 +14,8 @@ from des.scenario.structure import structure
 from des.scenario.trace_events import EVENTS
 from des.scenario.values import SettingError
 
-_OF_AN_EVENT = ("sentence", "once", "applies", "happen")
+_ARGUMENTS = {"applies": ["person", "month"], "happen": ["simulation", "person", "cause"]}
+_OF_AN_EVENT = ("sentence", "once", *_ARGUMENTS)
 _KEYS_BESIDE_SECTIONS = ("extends", "set", "from_year", "to_year", "enabled")
 
 Rule = TypeVar("Rule", bound=Callable[..., object])
@@ -61,6 +63,7 @@ def declaration(name: str, rule: object) -> dict[str, Any]:
             raise InputError(
                 f"the event {name} has a member {member}. {suggest(member, _OF_AN_EVENT)}"
             )
+    _check_arguments(name, rule)
     found = {
         "sentence": getattr(rule, "sentence", f"{{person}} had the event '{name}'"),
         "once": getattr(rule, "once", False),
@@ -71,6 +74,19 @@ def declaration(name: str, rule: object) -> dict[str, Any]:
     except SettingError as error:
         raise InputError(f"the event {name}: {error.key}: {error.problem}") from None
     return found
+
+
+def _check_arguments(name: str, rule: Any) -> None:
+    for member, wanted in _ARGUMENTS.items():
+        function = getattr(rule, member, rule if member == "happen" else None)
+        if inspect.isfunction(function):
+            is_method = isinstance(rule, type) and inspect.getattr_static(rule, member) is function
+            arguments = ["self"] * is_method + wanted
+            try:
+                inspect.signature(function).bind(*arguments)
+            except TypeError:
+                problem = f"{function.__name__} must take ({', '.join(arguments)})."
+                raise InputError(f"the event {name}: {problem}") from None
 
 
 def own_rules() -> list[tuple[str, str]]:

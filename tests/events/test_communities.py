@@ -246,7 +246,7 @@ def test_why_names_the_custom_of_the_place(cli):
     )
     bride = moves(run).query("is_spouse and why == 'pair'").iloc[0]
     assert f"went to live in {bride.detail}" in cli("story", folder, "--person", bride.person).out
-    assert cli("verify", folder).status == 0
+    assert cli("verify", folder).status == cli("report", folder, "--out", "page.html").status == 0
 
 
 @pytest.mark.parametrize(
@@ -310,3 +310,39 @@ def test_a_fault_names_its_key(settings, words):
 def test_a_setting_that_would_mislead_says_so(settings, words):
     with pytest.warns(des.InputWarning, match=words):
         des.load_scenario("village", {"communities": two(), **settings})
+
+
+def test_a_slip_in_a_name_founds_no_community():
+    with pytest.raises(des.InputError, match=r"communities\.prot: .*Did you mean 'port'"):
+        des.load_scenario("villages", {"communities.prot.death.multiplier": 2})
+    assert "fen" in des.load_scenario("villages", {"communities.fen.founders.men": 5}).communities
+
+
+def test_a_common_key_says_where_it_does_not_reach():
+    with pytest.warns(des.InputWarning, match=r"death\.multiplier does not reach port"):
+        des.load_scenario("villages", {"death.multiplier": 2})
+
+
+def test_a_population_file_takes_the_place_of_each_communitys_counts(write):
+    people = write("people.csv", "id,sex,age,community\n1,F,30,port\n2,M,30,hill\n")
+    run = run_of("villages", years=1, founders__population=str(people))
+    assert list(run.people.born_in) == ["port", "hill"]
+
+
+def test_an_attribute_by_age_catches_up_with_those_who_come_back():
+    places = two(50, hill={"attributes": {"stage": {"values": ["young", "old"], "ages": [0, 25]}}})
+    people = simulate(
+        years=30, founders={"age": 18}, communities=places, relocation=yearly(0.1)
+    ).people
+    assert set(people.stage[people.community == "hill"]) == {"old"}
+
+
+def test_someone_who_waits_for_a_house_takes_their_need_with_them(write):
+    people = write("people.csv", "id,sex,age,household,community\n1,M,30,1,a\n")
+    places = {
+        "a": {"relocation": yearly(1, to={"b": 1})},
+        "b": {"relocation": yearly(1, to={"c": 1}), "houses": {"when_none_free": "crowd"}},
+        "c": {},
+    }
+    run = simulate(years=2, founders={"population": people}, houses={}, communities=places)
+    assert (run.people.community[0], run.yearly.unhoused.iloc[-1]) == ("c", 0)

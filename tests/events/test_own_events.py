@@ -73,6 +73,9 @@ def test_a_sweep_varies_the_events_table_and_knows_its_code(cli, write):
     write("sweep.toml", head + "[vary]\nordination.multiplier = [0, 50]")
     assert cli("sweep", "sweep.toml", "--out", "out", "--jobs", 2, *WITH_PLUGIN).status == 0
     unions = des.load_sweep("out").results.groupby("ordination.multiplier").unions.mean()
+    assert (des.load_sweep("out").results.ordination_events > 0).tolist() == [False] * 2 + [
+        True
+    ] * 2
     assert unions[50] < 0.6 * unions[0]
     write("ordination.py", FILES["ordination.py"].replace('"clergy"', '"lay"'))
     assert "event rule 'ordination'" in cli("sweep", "sweep.toml", "--out", "out", *WITH_PLUGIN).err
@@ -147,6 +150,7 @@ def test_a_process_may_still_record_an_event_whose_name_communities_use(cli):
         ("years", {}, "'years' is taken"),
         ("Take vows", {}, "no word in small letters"),
         ("vows", {"sentence": "{person.__class__} took vows"}, "sentence: .*expected no braces"),
+        ("vows", {"applies": lambda person, month: True}, r"must take \(self, person, month\)"),
         ("vows", {"once": "yes"}, "once: found"),
         ("vows", {"happens": print}, "happens. Did you mean 'happen'"),
     ],
@@ -154,3 +158,33 @@ def test_a_process_may_still_record_an_event_whose_name_communities_use(cli):
 def test_a_faulty_event_is_refused_when_it_is_registered(name, members, words):
     with pytest.raises(des.InputError, match=words):
         des.register("event", name)(type("Event", (), members))
+
+
+def test_a_slip_in_an_attributes_value_is_warned_of():
+    model = des.load_scenario("village", {"attributes.station.values": ["home", "servant"]})
+    simulation = des.Simulation(model, 1)
+    with pytest.warns(des.InputWarning, match="Did you mean 'servant'"):
+        simulation.set_attribute(simulation.living[0], "station", "servnt")
+
+
+@both_clocks
+def test_an_event_reaches_the_first_year_of_a_life_and_of_a_union(clock):
+    for name in ("baptism", "feast"):
+        des.register("event", name)(type(name, (), {"once": True}))
+    newly_wed = [
+        {"when": {"marital_status": "married", "duration": d}, "value": v}
+        for d, v in ((0, 0.5), (1, 0))
+    ]
+    run = simulate(
+        years=6,
+        clock=clock,
+        founders=cohort(1000, 1000),
+        want_partner={"kind": "per_month", "ages": [16], "value": [0.1], "to_year": 2},
+        pair={"market": "random"},
+        pregnancy={"kind": "rate", "ages": [15, 50], "value": [0.3, 0], "to_year": 4},
+        baptism=yearly([0.9, 0], ages=[0, 1]),
+        feast={"kind": "per_year", "cases": [{"value": 0}, *newly_wed]},
+    )
+    assert_share(len(events(run, "baptism")), run.counters["births"], 0.9)
+    assert_share(len(events(run, "feast")), 2 * run.counters["unions"], 0.5)
+    assert flags(run).query("section != 'pregnancy'").empty

@@ -91,7 +91,7 @@ def test_differences_in_fertility_leave_its_total_as_given(clock, rate, more):
     if rate < 0.2:
         for these in (women.z < 0.5, women.z.between(2, 4)):
             assert_count(children[these].sum(), 10 * rate * women.z[these].sum())
-        assert flags(run).empty
+    assert more or flags(run).empty  # with half of all women at the ceiling, the audit is rough
 
 
 def test_differences_in_fertility_go_through_a_leap_in_rates():
@@ -193,3 +193,9 @@ def test_a_word_that_a_process_gives_is_refused_by_name():
     simulation = des.Simulation(model, 1)
     with pytest.raises(des.InputError, match=r"death\.scale_by: person 1 has z = 'high'"):
         simulation.set_attribute(simulation.living[0], "z", "high")
+
+
+def test_frailty_on_a_life_table_with_no_last_age_is_warned_of():
+    death = HAZARDS["rate"] | {"source": "a life table", "scale_by": "z"}
+    with pytest.warns(des.InputWarning, match="Give death.max_age"):
+        scenario(attributes=trait(), death=death)

@@ -518,5 +518,5 @@ def test_a_branch_says_that_its_rates_span_the_change_and_blames_no_founders(cli
     births = births_by_year(0.1)
     trunk = simulate(years=30, founders=cohort(0, 2000, [0, 50]), pregnancy=births).save("trunk")
     out = cli("resume", trunk, "--years", 30, "--set", "children_wanted.fixed=0").out
-    assert "these span the change of year 30; burn_in_years = 30 starts there" in out
+    assert "these span a change of settings; burn_in_years = 30 starts at the last" in out
     assert "founders" not in out

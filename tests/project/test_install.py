@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import des
+from des import compiled
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -31,6 +32,9 @@ def copy_of_checkout(folder):
 
 
 def wheel(source):
+    """The checkout's install compiled this same source, so the build may take that up."""
+    if compiled.folder().is_dir():
+        shutil.copytree(compiled.folder(), source / "des" / "_compiled" / compiled.folder().name)
     call(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", source.parent, source)
     return next(source.parent.glob("*.whl"))
 

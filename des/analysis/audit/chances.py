@@ -5,6 +5,7 @@ import numpy as np
 
 from des.analysis.columns import Flags, Floats, Ints
 from des.rates.cases import Profile
+from des.rates.heterogeneity import allowances
 from des.rates.logistic import Logistic
 from des.rates.table import by_month, to_months
 from des.scenario.schema import Scenario
@@ -53,12 +54,24 @@ def monthly(section: Timed, profile: Profile, youngest: int, beyond: int) -> Flo
     return _closed(section, chances, ages)
 
 
-def scaled(section: Timed, usual: Floats, scales: Floats, ages: Ints, at_attempt: bool) -> Floats:
+def scaled(
+    period: Scenario, section: Timed, usual: Floats, scales: Floats, ages: Ints, at_attempt: bool
+) -> Floats:
     """Under `scale_by`. There is a scale for each column."""
     if section.scale_by is None:
         return usual
-    if is_births(section):
-        return usual * scales
+    if isinstance(section, Pregnancy) and is_births(section):
+        trait = (period.attributes or {}).get(section.scale_by)
+        if trait is None or not (trait.distribution and trait.variance):
+            return usual * scales
+        # Nobody passes the ceiling, and all rates are raised to make up for that.
+        apart = section.gestation_months + sum(section.rest_months) / 2
+        ceiling = (period.birth or Birth()).babies_per_delivery / (
+            12 if period.step_months > 1 else apart
+        )
+        steps = allowances(trait.distribution, trait.variance)
+        raised = np.interp(usual / ceiling, np.linspace(0, 1, len(steps)), steps)
+        return np.minimum(usual * raised * scales, ceiling)
     # The annual clock spreads an attempt's chance over the months between two.
     gap = 1.0 if at_attempt else sum(section.every_months or (1, 1)) / 2
     return _closed(section, (1 - np.maximum(1 - usual * gap, 0) ** scales) / gap, ages)

@@ -89,7 +89,7 @@ class Expected:
     def _of_attempts(self, stretch: int, waits: Waits, age: Ints, scales: Floats) -> Floats:
         section, delay = self._scope.section, self._hidden.delay or Delay()
         met = self._hidden.so_far((self._profiles[0], self._last), stretch, waits, age)
-        met = chances.scaled(section, met, scales, age, at_attempt=True)
+        met = chances.scaled(self._scope.period, section, met, scales, age, at_attempt=True)
         before = (
             self._hidden.sections_before(stretch, 1)[0][0]
             if waits.earlier_months.any()
@@ -108,7 +108,9 @@ class Expected:
         if is_past.any():
             met = self._hidden.so_far((self._profiles[0], self._last), stretch, waits, age)
             each = np.where(is_past, met, each)
-        each = chances.scaled(self._scope.section, each, scales, age, at_attempt=False)
+        each = chances.scaled(
+            self._scope.period, self._scope.section, each, scales, age, at_attempt=False
+        )
         if delay is None:
             return each
         unfinished = delay.unfinished(waits.origin, age[0], waits.elapsed, len(age))

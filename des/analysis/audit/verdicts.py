@@ -164,7 +164,7 @@ def _caveat(run: Run, name: str, settings: list[Scenario]) -> str:
     if name == "pregnancy" and any(p.pregnancy and p.pregnancy.scale_by for p in settings):
         return (
             "Where scale_by asks a woman for more births than pregnancy and its rest allow, she "
-            "has fewer. If the attribute has a distribution, other women make them up."
+            "has fewer, and in a table by parity the allowance for that time is only approximate."
         )
     if name == "pregnancy" and is_rate and run.scenario.step_months == 1:
         return (

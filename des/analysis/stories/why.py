@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from des.analysis.selection import Row, only
 from des.analysis.stories.sentences import Narrator, date, is_built_in, life_event_of, settings_of
 from des.results.run import Run
+from des.scenario.communities import every_period
 from des.scenario.trace_events import WORDS
 from des.scenario.yearly import of_year
 
@@ -45,8 +46,9 @@ def explain(run: Run, seq: int, most_steps: int | None = None) -> Iterator[str]:
         yield f"    event {row['seq']} ({row['event']}), {when}; rule: {rule_of(run, row)}"
 
 
-def _cause_of(run: Run, row: Row) -> str:
-    return str(only(run, "events", "seq", row["cause"], "event")["event"]) if row["cause"] else ""
+def _is_locality(run: Run, rule: str) -> bool:
+    """Of any community at any time."""
+    return any(p.houses and rule in p.houses.locality_weights for p in every_period(run.scenario))
 
 
 def rule_of(run: Run, row: Row) -> str:
@@ -70,7 +72,7 @@ def rule_of(run: Run, row: Row) -> str:
             return f"{detail} in houses.inheritance{failed}"
         if event == "move" and detail in houses.locality_weights:
             return f"{detail} in houses.locality"
-        if event == "move" and run.scenario.communities and _cause_of(run, row) == "pair":
+        if event == "move" and run.scenario.communities and _is_locality(run, detail):
             return f"{detail} in houses.locality, of the community of the one who sought a partner"
         if event == "move" and detail in houses.fragmentation:
             return f"{detail} in houses.fragmentation"
