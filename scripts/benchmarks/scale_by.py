@@ -44,3 +44,7 @@ def scale_by() -> Iterator[Mark]:
         {**VITAL_RATES, **founders(50_000)},
         {**FRAILTY, **FECUNDITY},
     )
+    both = {**FRAILTY, **FECUNDITY}
+    attributes = {key: each for key, each in both.items() if key.startswith("attributes")}
+    settings = {**VITAL_RATES, **founders(50_000), **attributes}
+    yield _compare("The same, with the attributes drawn in both", des.Scenario(), settings, both)
