@@ -88,7 +88,8 @@ class Recording:
         for name, rows in sorted(self._extras.items()):
             if rows:
                 arrow[name] = tables.from_rows(name, rows)
-        counters = {name: self._yearbook.rows[-1][name] for name in ("population", "men", "women")}
+        living, men = world.population, world.living_men
+        counters = {"population": living, "men": men, "women": living - men}
         counters.update({name: self._counts[event] for name, event in COUNTED_EVENTS.items()})
         record = Record(
             scenario=scenario,

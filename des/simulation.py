@@ -72,7 +72,7 @@ class Simulation(Controls):
         >>> len(des.Simulation.resume(run, 3, {"death.multiplier": 2}).run().yearly)
         8
         """
-        done = run.months // 12 if run.cut_short else run.scenario.years
+        done = run.months if run.cut_short else run.scenario.length_months
         settings = named.registered(overrides or {})
         scenario = loading.extended(run.scenario, done, years, settings, REGISTERED)
         if run.counters["population"] > scenario.population_limit:
@@ -92,14 +92,15 @@ class Simulation(Controls):
     def run(self, progress: Callable[[int], None] | None = None) -> Run:
         """Run to the time limit, or until nobody is left. `progress` is told of each year done."""
         if self._finished is None:
-            if self.month > 12 * self.scenario.years:
+            end = self.scenario.length_months
+            if self.month > end:
                 raise InputError("env.run went past the scenario's years. Raise `years` instead.")
             with _rare_collections():
-                while self.month < 12 * self.scenario.years and self._goes_on():
-                    self.env.run(until=self.month // 12 * 12 + 12)
+                while self.month < end and self._goes_on():
+                    self.env.run(until=min(self.month // 12 * 12 + 12, end))
                     if progress is not None:
-                        progress(self.month // 12)
-                cut_short = self._stop if self.month < 12 * self.scenario.years else None
+                        progress(-(-self.month // 12))
+                cut_short = self._stop if self.month < end else None
                 facts = self.scenario, self.seed, cut_short, list(self._used)
                 self._finished = self._recording.finish(*facts)
             for doubt in (*self._recording.missed_targets(), *_absences(self._finished)):

@@ -29,7 +29,7 @@ class Attributes:
         self._here = here
         self._name = name
         self._values = settings.values or ()
-        self._from_mother = settings.from_mother
+        self._from = "mother" if settings.from_mother else settings.from_parent or ""
         self._starts = [to_months(age) for age in settings.ages or ()]
         self._totals = [float(t) for t in accumulate(settings.shares or [1] * len(self._values))]
         self._draw = here.streams.uniform(f"attribute {name}")
@@ -60,11 +60,16 @@ class Attributes:
     def _first_value(self, person: Person) -> Value:
         if self._starts:
             return self._values[self._band(person)]
-        mother = person.mother
-        hers = mother.attribute(self._name) if self._from_mother and mother is not None else None
-        if hers is not None:
-            return hers
+        for parent in self._parents(person) if self._from else ():
+            theirs = None if parent is None else parent.attribute(self._name)
+            if theirs is not None:
+                return theirs
         return self._values[weighted(self._totals, self._draw)]
+
+    def _parents(self, person: Person) -> tuple[Person | None, ...]:
+        """In the order in which they are asked."""
+        is_his = self._from in ("father", "same_sex" if person.male else "opposite_sex")
+        return (person.father, person.mother) if is_his else (person.mother,)
 
     def _can_take(self, person: Person, value: Value) -> bool:
         if self._name == "marital_status":

@@ -40,12 +40,21 @@ def _draw_founders(here: Community) -> None:
 
 def _ages(here: Community, male: bool) -> Callable[[], int]:
     draw = here.streams.uniform("founders")
-    age = here.settings.founders.age
+    founders = here.settings.founders
+    if founders.ages is not None:
+        bounds = [to_months(age) for age in founders.ages]
+        bands = [float(total) for total in accumulate(founders.weights(male))]
+        return lambda: _within(bounds, weighted(bands, draw), draw())
+    age = founders.age
     if isinstance(age, str):
         totals = list(accumulate(here.settings.survivors(male, aligned=False) or ()))
         return lambda: weighted(totals, draw)
     youngest, limit = to_months(age[0]), to_months(age[1])
     return lambda: youngest + int(draw() * (limit - youngest))
+
+
+def _within(bounds: list[int], band: int, part: float) -> int:
+    return bounds[band] + int(part * (bounds[band + 1] - bounds[band]))
 
 
 def _list_founders(here: Community, population: Population) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 
 from des.kernel.streams import Draw
-from des.scenario.sections import Pair
+from des.scenario.pair import Pair
 from des.world.person import Person
 from des.world.seekers import Pool
 from des.world.states import SEEKING
@@ -24,6 +24,7 @@ class Matching:
         self._pools = here.world.seekers
         self._own_pools = here.world.seekers.by_community[here.number]
         self._is_optimal = settings.market == "optimal"
+        self._is_one_sided = settings.is_one_sided
         self._market = market
         self._exogamy = exogamy
         self._unite = unite
@@ -34,7 +35,11 @@ class Matching:
 
     def clear(self) -> None:
         for pool in self._own_pools:
-            if pool.count and self._chooses(pool):
+            if pool.count and self._is_one_sided:
+                for seeker in pool.in_random_order(self._draw):
+                    if self._is_seeking(seeker):
+                        self._look_in(self._exogamy.pool_to_search(seeker), seeker)
+            elif pool.count and self._chooses(pool):
                 at_home = []
                 for seeker in pool.in_random_order(self._draw):
                     if self._exogamy.goes_outside():

@@ -89,22 +89,29 @@ class OfHouseholds(Risk):
         return person is (owner if is_here else self._families.eldest_adult(house))
 
     def party(self, person: Person) -> list[Person]:
-        """All who live with them, and any partner who does not."""
-        house = self.world.stock.home_of(person)
-        party = list(house.residents) if house else [person]
-        for member in list(party):
-            if member.partner is not None and (house is None or member.partner not in party):
-                party += [member.partner, *self._families.dependants(member.partner)]
-        if house is None:
-            party += self._families.dependants(person)
-        return list(dict.fromkeys(party))
+        return party_of(self.here, self._families, person)
 
 
 class Emigration(OfHouseholds):
     def happen(self, person: Person) -> None:
-        party, seq = self.party(person), self.record(person)
-        for member in party:
-            home = member.house
-            self.world.see_off(member, self.clock.now)
-            self.here.forget(member)
-            self.trace.record("departure", member.id, 0, home, seq)
+        emigrate(self.here, self.party(person), self.record(person))
+
+
+def party_of(here: Community, families: Families, person: Person) -> list[Person]:
+    """All who live with them, and any partner who does not."""
+    house = here.world.stock.home_of(person)
+    party = list(house.residents) if house else [person]
+    for member in list(party):
+        if member.partner is not None and (house is None or member.partner not in party):
+            party += [member.partner, *families.dependants(member.partner)]
+    if house is None:
+        party += families.dependants(person)
+    return list(dict.fromkeys(party))
+
+
+def emigrate(here: Community, party: list[Person], cause: int) -> None:
+    for member in party:
+        home = member.house
+        here.world.see_off(member, here.clock.now)
+        here.forget(member)
+        here.trace.record("departure", member.id, 0, home, cause)

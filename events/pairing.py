@@ -4,26 +4,52 @@ from des.kernel.trace import Event
 from des.kernel.transitions import Drawn
 from des.rates.waits import months_left
 from des.scenario import yearly
-from des.scenario.sections import Pair
+from des.scenario.pair import QUEUE_MARKETS, Pair
 from des.world.person import Person, wife_first
 from des.world.states import SEEKING
 
 from .exogamy import Exogamy
 from .machinery.community import Community
 from .machinery.targets import Targeted, Targets
-from .markets import market_for
+from .markets import Closest, Market, Search, Stochastic
 from .matching import Matching
 from .patience import Patience
+from .queues import Distribution, Queue
 
 
 def install(here: Community) -> None:
     if here.settings.pair:
-        Pairing(here, here.settings.pair)
+        here.rules["pair"] = Pairing(here, here.settings.pair)
+
+
+def _market_for(here: Community, settings: Pair) -> Market:
+    if settings.market == "search":
+        return Search(here, settings)
+    if settings.market == "optimal":
+        return Closest(here, settings)
+    if settings.market in QUEUE_MARKETS:
+        return (Distribution if settings.market == "distribution" else Queue)(here, settings)
+    sample_size = settings.sample_size if settings.market == "stochastic" else 1
+    return Stochastic(here, settings, sample_size)
+
+
+def is_unopposed(here: Community, seeker: Person, match: Person) -> bool:
+    return not any(objects(seeker, match) for objects in here.objections)
+
+
+def start_union(here: Community, seeker: Person, match: Person, cause: int, cohabits: bool) -> None:
+    detail = "cohabitation" if cohabits else ""
+    seq = here.trace.record("pair", seeker.id, match.id, seeker.house, cause, detail)
+    wife, husband = wife_first(seeker, match)
+    union = here.world.start_union(wife, husband, here.clock.now, seq)
+    if not cohabits:
+        here.world.marry(union, here.clock.now)
 
 
 class Pairing(Targeted):
-    """Under `search` each seeker goes out every [a, b] months. The other markets clear at every
-    step."""
+    """Under `search` each seeker goes out every [a, b] months. Under SOCSIM's markets they look
+    once, and then wait to be chosen. The other markets clear at every step, and so do all where
+    only women seek."""
 
     def __init__(self, here: Community, settings: Pair) -> None:
         self._here = here
@@ -31,19 +57,20 @@ class Pairing(Targeted):
         self._clock = here.clock
         self._trace = here.trace
         self._settings = settings
-        self._market = market_for(here, settings)
+        self.market = _market_for(here, settings)
         self._exogamy = Exogamy(here, settings)
-        self._matching = Matching(here, settings, self._market, self._exogamy, self._unite)
+        self._matching = Matching(here, settings, self.market, self._exogamy, self._unite)
         self._draw = here.streams.uniform("meetings")
         self._shortest = settings.every_months[0]
         self._spread = settings.every_months[1] - settings.every_months[0] + 1
-        self._is_search = settings.market == "search"
+        self._is_search = settings.market == "search" and not settings.is_one_sided
+        self._is_queue = settings.market in QUEUE_MARKETS and not settings.is_one_sided
         self._searches = here.transition("pair", "pairing", self, self._search)
-        self._patience = Patience(here, settings.patience_months or 0, self._searches.cancel)
+        self.patience = Patience(here, settings, self._searches.cancel)
         self._clearing = [
             here.routine("clearing markets", "pairing", self._matching.clear, self._is_clearing)
         ]
-        if self._exogamy.is_open:
+        if self._exogamy.is_open and not settings.is_one_sided:
             surplus = self._matching.send_surplus_outside
             self._clearing += [here.routine("the surplus", "pairing", surplus, self._is_clearing)]
         here.on("want_partner", self._after_wanting)
@@ -63,10 +90,13 @@ class Pairing(Targeted):
             return
         if self._is_search:
             self._searches.arm(seeker.id)
+        elif self._is_queue:
+            if not self._is_targeted() and self._look(seeker):
+                return
         else:
             for routine in self._clearing:
                 routine.request()
-        self._patience.start(seeker)
+        self.patience.start(seeker)
 
     def _carry_on(self, seeker: Person) -> None:
         """Under new settings, a seeker keeps their next search."""
@@ -74,7 +104,9 @@ class Pairing(Targeted):
             return
         subject, now, searches = seeker.id, self._clock.now, self._searches
         every_months = self._settings.every_months
-        if not self._is_search:
+        if seeker.male and self._settings.is_one_sided:
+            self.patience.give_up(seeker, seeker.partnership_seq, "as only women seek")
+        elif not self._is_search:
             searches.cancel(subject)
         elif not isinstance(searches, Drawn):
             searches.arm(subject)
@@ -86,7 +118,9 @@ class Pairing(Targeted):
         return bool(targets) and yearly.of_year(targets, self._here.year()) is not None
 
     def _is_clearing(self) -> bool:
-        return not self._is_search and self._matching.has_seekers() and not self._is_targeted()
+        if self._is_search or self._is_queue:
+            return False
+        return self._matching.has_seekers() and not self._is_targeted()
 
     def _search(self, subject: int) -> None:
         if self._is_targeted() or not self._look(self._world.people[subject]):
@@ -94,26 +128,22 @@ class Pairing(Targeted):
 
     def _look(self, seeker: Person) -> bool:
         pool = self._exogamy.pool_to_search(seeker)
-        return pool is not None and self._unite(seeker, self._market.choose(seeker, pool))
+        return pool is not None and self._unite(seeker, self.market.choose(seeker, pool))
 
     def _unite(self, seeker: Person, match: Person | None) -> bool:
-        if match is None:
+        if match is None or not is_unopposed(self._here, seeker, match):
             return False
-        for objects in self._here.objections:
-            if objects(seeker, match):
-                return False
+        self.withdraw(seeker, match)
+        start_union(self._here, seeker, match, seeker.partnership_seq, seeker.seeks_cohabitation)
+        return True
+
+    def withdraw(self, seeker: Person, match: Person) -> None:
+        """From the market, as they are about to pair."""
         for person in (seeker, match):
             self._searches.cancel(person.id)
-            self._patience.stop(person)
-        detail = "cohabitation" if seeker.seeks_cohabitation else ""
-        seq = self._trace.record(
-            "pair", seeker.id, match.id, seeker.house, seeker.partnership_seq, detail
-        )
+            self.patience.stop(person)
         wife, husband = wife_first(seeker, match)
-        union = self._world.start_union(wife, husband, self._clock.now, seq)
-        if not detail:
-            self._world.marry(union, self._clock.now)
-        return True
+        self.market.note(wife, husband)
 
     # A target counts unions by the wife's age. Seekers have equal chances, and no rate to scale.
 

@@ -1,7 +1,9 @@
-"""A seeker who has found nobody within `pair.patience_months` gives up."""
+"""A seeker who has found nobody within `pair.patience_months` gives up, as all do in the months of
+`pair.give_up_in_months`."""
 
 from collections.abc import Callable
 
+from des.scenario.pair import Pair
 from des.world.person import Person
 from des.world.states import SEEKING
 
@@ -11,13 +13,19 @@ from .machinery.community import Community
 class Patience:
     """`stop_searching` is told of each who gives up."""
 
-    def __init__(self, here: Community, months: int, stop_searching: Callable[[int], None]) -> None:
+    def __init__(
+        self, here: Community, settings: Pair, stop_searching: Callable[[int], None]
+    ) -> None:
         self._here = here
-        self._months = months  # 0 for no limit
+        self._months = settings.patience_months or 0  # 0 for no limit
         self._stop_searching = stop_searching
-        self._deadlines = here.calendar("give_up", "ageing", self._give_up)
+        self._deadlines = here.calendar("give_up", "ageing", self._run_out)
         self._seeking_since = here.since("seeking")
         here.on_change(("pair",), self._carry_on)
+        step = here.clock.step_months
+        self._dates = {month + -month % step for month in settings.give_up_in_months or ()}
+        if self._dates:
+            here.routine("emptying queues", "ageing", self._empty_queues, self._is_date)
 
     def start(self, seeker: Person) -> None:
         if self._months:
@@ -35,11 +43,24 @@ class Patience:
         elif before is None or before.patience_months != self._months:
             self._deadlines.book(seeker.id, self._seeking_since.get(seeker.id) + self._months)
 
-    def _give_up(self, subject: int) -> None:
+    def _run_out(self, subject: int) -> None:
         seeker = self._here.world.people[subject]
-        self._stop_searching(subject)
+        self.give_up(seeker, seeker.partnership_seq, "")
+
+    def _is_date(self) -> bool:
+        return self._here.clock.now in self._dates
+
+    def _empty_queues(self) -> None:
+        world = self._here.world
+        for pool in world.seekers.by_community[self._here.number]:
+            for subject in pool.ids():
+                seeker = world.people[subject]
+                self.give_up(seeker, seeker.partnership_seq, "with all seekers")
+
+    def give_up(self, seeker: Person, cause: int, detail: str) -> None:
+        self._stop_searching(seeker.id)
         self.stop(seeker)
         self._here.world.stop_seeking(seeker, "give_up")
         seeker.partnership_seq = self._here.trace.record(
-            "give_up", subject, 0, seeker.house, seeker.partnership_seq
+            "give_up", seeker.id, 0, seeker.house, cause, detail
         )

@@ -56,6 +56,8 @@ class Singles:
 
     def _become_marriageable(self, subject: int) -> None:
         person = self._people[subject]
+        if person.partnership != CHILD:  # someone chose them sooner
+            return
         person.change_partnership("marriageable")
         person.partnership_seq = self._trace.record("marriageable", subject, 0, person.house)
         for name in self._wants:

@@ -12,11 +12,12 @@ from librt.vecs import vec
 
 from des.rates.waits import last_up_to, normal
 from des.scenario.sections import Attribute
-from des.world.person import Person
+from des.world.person import Person, Value
 
 from .machinery.community import Community
 
 _MILLION: Final = 1_000_000.0
+_SOCSIM_CEILING: Final = 2.5
 _UNIT: Final = 1e12  # a store holds whole numbers
 # The mothers' mean and spread start as everyone's, with the first weight in births, and then follow
 # about as many births as the second.
@@ -31,7 +32,7 @@ class Trait:
 
         self._here = here
         self._name = name
-        shape = settings.distribution or "", settings.variance or 0
+        shape = settings.shape
         factors = heterogeneity.factors(*shape)
         self._factors = vec[float](factors)
         self._furthest = heterogeneity.FURTHEST_SCORE
@@ -39,13 +40,17 @@ class Trait:
         self._correlation = float(
             heterogeneity.correlation_of_scores(*shape, settings.heritability or 0)
         )
+        self._is_socsims = settings.distribution == "socsim"
+        self._mother_weight = float(settings.mother_weight or 0)
+        self._power = 1.0 if settings.power is None else float(settings.power)
         self._mothers = here.store(f"mothers' {name}")  # births, mean score, mean square
         self._draw = here.streams.uniform(f"attribute {name}")
         here.on_entry(self._welcome)
         here.on_change(("attributes",), self._welcome)
 
     def _welcome(self, person: Person) -> None:
-        if person.attribute(self._name) is not None:
+        own = person.attribute(self._name)
+        if own is not None and not (self._is_socsims and own == 0):  # SOCSIM's 0 asks for a draw
             return
         score = normal(self._draw)
         mother, share = person.mother, self._correlation
@@ -56,17 +61,26 @@ class Trait:
             if person.born_here and person.born == self._here.clock.now:
                 inherited = self._among_mothers(inherited)
             score = share * inherited + math.sqrt(1 - share * share) * score
-        self._here.world.set_attribute(person, self._name, self._value(score), self._here.clock.now)
+        value = self._value(score)
+        if person.born_here and mother is not None and (self._mother_weight or self._power != 1):
+            value = self._blended(value, mother.attribute(self._name))
+        # To six decimal places, which is easier to read and quicker to write out.
+        value = max(math.floor(value * _MILLION + 0.5), 1) / _MILLION
+        self._here.world.set_attribute(person, self._name, value, self._here.clock.now)
+
+    def _blended(self, value: float, hers: Value | None) -> float:
+        """SOCSIM's inheritance, which keeps neither the mean nor the variance."""
+        if hers is not None and not isinstance(hers, str):
+            value += self._mother_weight * (float(hers) - value)
+        return _SOCSIM_CEILING * math.pow(value / _SOCSIM_CEILING, self._power)
 
     def _value(self, score: float) -> float:
-        """To six decimal places, which is easier to read and quicker to write out."""
         factors = self._factors
         place = min(
             max((score + self._furthest) * self._per_score, 0.0), float(len(factors)) - 1.001
         )
         below = int(place)
-        value = factors[below] + (place - below) * (factors[below + 1] - factors[below])
-        return max(math.floor(value * _MILLION + 0.5), 1) / _MILLION
+        return factors[below] + (place - below) * (factors[below + 1] - factors[below])
 
     def _among_mothers(self, score: float) -> float:
         seen = self._mothers

@@ -95,13 +95,13 @@ def _of_unions(run: Run, period: Scenario) -> Reason:
         )
     if period.pair is None:
         return Reason("there is no [pair] section, in which those who seek a partner would meet")
-    for male in (False, True):
+    for male in (False,) if period.pair.is_one_sided else (False, True):
         if idle := _idle(run, name, section, male) or _nobody_of_age(run, name, section, male):
             return idle
     events, people = run.arrow["events"], run.arrow["people"]
     seekers = events.filter(pc.equal(events["event"], "want_partner"))["person"]
     sexes = set(people.filter(pc.is_in(people["id"], seekers))["sex"].to_pylist())
-    if len(sexes) < 2:
+    if len(sexes) < 2 - period.pair.is_one_sided:
         who = _PEOPLE["F" in sexes] if sexes else "men or women"
         return Reason(f"no {who} began to seek a partner, at the rates in [{name}]")
     if "postponed" in run.record.event_counts:
@@ -125,7 +125,7 @@ def _idle(run: Run, name: str, section: Timed, male: bool = False) -> Reason | N
     first = run.scenario.first_year
     if not section.multiplier:
         return Reason(f"{name}.multiplier is 0")
-    if not any(map(section.is_in_force, range(first, first + run.months // 12))):
+    if not any(map(section.is_in_force, range(first, first - (-run.months // 12)))):
         return Reason(f"[{name}] was in force in none of the run's years")
     if section.all_cases and not _possible(section, male):
         return Reason(f"every rate for {_PEOPLE[male]} in [{name}] is 0", bool(section.source))

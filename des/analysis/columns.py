@@ -87,7 +87,9 @@ class Window:
 
     @classmethod
     def of(cls, run: Run, burn_in_years: int) -> "Window":
-        return cls(min(12 * burn_in_years, run.months), run.months, run.scenario.step_months)
+        """Whole years only, as the last part of one would pass for a year with few events."""
+        after = run.months - run.months % 12
+        return cls(min(12 * burn_in_years, after), after, run.scenario.step_months)
 
     @property
     def years(self) -> range:

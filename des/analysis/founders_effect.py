@@ -59,5 +59,5 @@ def _goes_by_a_womans_past(period: Scenario) -> bool:
     pregnancy = period.pregnancy
     if pregnancy is None:
         return False
-    past = {"parity", "duration", *(["marital_status"] if period.pair else [])}
+    past = {"parity", "duration", *(["marital_status"] if period.pair or pregnancy.father else [])}
     return bool(pregnancy.among != "all" or period.children_wanted or past & {*pregnancy.variables})

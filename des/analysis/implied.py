@@ -16,7 +16,9 @@ def implications(scenario: Scenario) -> Iterator[tuple[str, str]]:
     """Pairs of a heading and what the inputs say about it, in the run's first year."""
     founders, year = scenario.founders, scenario.first_year
     start = "" if scenario.start_year is None else f", from {year}"
-    yield "Run", f"{scenario.years} years on the {scenario.clock} clock{start}"
+    months = scenario.length_months
+    length = f"{months:,} months" if months % 12 else f"{scenario.years} years"
+    yield "Run", f"{length} on the {scenario.clock} clock{start}"
     if founders.population is None:
         yield "Founders", f"{founders.men:,} men and {founders.women:,} women"
     else:

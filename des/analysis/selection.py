@@ -56,7 +56,7 @@ def house_of(run: Run, house: int, community: str | None) -> Row:
 
 def year_of_run(run: Run, year: object, key: str) -> int:
     """Whole years from the start to `year`, by default the last. `key` names the argument."""
-    first, length = run.scenario.first_year, run.months // 12
+    first, length = run.scenario.first_year, -(-run.months // 12)
     if year is None:
         return length - 1
     if (

@@ -18,12 +18,13 @@ from des.analysis.founders_effect import FoundersEffect, founders_effect
 from des.analysis.households.census import census_of_run
 from des.analysis.households.classes import CLASSES
 from des.analysis.households.timeline import Households
-from des.analysis.stories.sentences import count, date, is_built_in
+from des.analysis.stories.sentences import count, date, length
 from des.cli import community_summary
 from des.cli.common import program, quoted
 from des.results.run import Run
 from des.scenario.periods import last_change
 from des.scenario.schema import Scenario
+from des.scenario.trace_events import is_built_in
 
 _BLOCKS = "▁▂▃▄▅▆▇█"
 _ASCII_BLOCKS = "_.-~=+*#"
@@ -34,8 +35,7 @@ _MIGRATION = {"arrival": ("arrival", ""), "departure": ("departure", "")}
 
 def summary(run: Run, folder: Path | None) -> Iterator[str]:
     scenario = run.scenario
-    years = count(run.months // 12, "year")
-    yield f"{scenario.name}: {years} on the {scenario.clock} clock, seed {run.seed}"
+    yield f"{scenario.name}: {length(run)} on the {scenario.clock} clock, seed {run.seed}"
     if run.cut_short:
         yield f"CUT SHORT of the {scenario.years} years asked for. `resume` can go on from here."
     if run.counters["population"] == 0:
@@ -82,12 +82,28 @@ def _because(reason: Reason | None) -> list[str]:
     return textwrap.wrap(f"why none: {reason.text}", 86) if reason else []
 
 
+def _fatherless(run: Run) -> list[str]:
+    people, births = run.arrow["people"], run.counters["births"]
+    if not births:
+        return []
+    is_new = pc.and_(pc.equal(people["born"], people["entered"]), pc.is_valid(people["mother"]))
+    is_new = pc.and_(is_new, pc.greater_equal(people["born"], 0))
+    unknown = people["father"].filter(is_new).null_count
+    if not unknown:
+        return ["0% with no known father"]
+    pregnancy = run.scenario.pregnancy
+    hint = "; for fathers, set pregnancy.father" * bool(pregnancy and not pregnancy.father)
+    return [f"{min(unknown / births, 1):.1%} with no known father ({unknown:,}){hint}"]
+
+
 def _counters(run: Run) -> Iterator[tuple[str, list[str]]]:
     counters = run.counters
     babies = count(counters["births"], "baby", "babies")
     deliveries = count(counters["deliveries"], "delivery", "deliveries")
     pregnancies = count(counters["pregnancies"], "pregnancy", "pregnancies")
-    yield "Births", [f"{babies} from {deliveries} and {pregnancies}", *_because(why_no_births(run))]
+    is_direct = counters["deliveries"] > counters["pregnancies"]
+    births = f"{babies} from {deliveries}" + f" and {pregnancies}" * (not is_direct)
+    yield "Births", [births, *_fatherless(run), *_because(why_no_births(run))]
     yield "Deaths", [f"{counters['deaths']:,}"]
     unions = "{unions:,} formed, {breakups:,} broken up, {widowings:,} ended by a death"
     searches = count(counters["wanted_partner"], "search", "searches")
@@ -106,6 +122,7 @@ def _life_course(scenario: Scenario, events: dict[str, int]) -> Iterator[tuple[s
             and is_built_in(scenario, name)
         ):
             heading = {"departure": "Migration", "own": "Your events"}.get(event.phase, "")
+            heading = "" if name == "transit" else heading
             headings[heading].append(count(events.get(name, 0), *event.counted_as))
     return ((heading, [", ".join(found)]) for heading, found in headings.items() if found)
 
@@ -113,6 +130,8 @@ def _life_course(scenario: Scenario, events: dict[str, int]) -> Iterator[tuple[s
 def _houses(run: Run, events: dict[str, int]) -> Iterator[str]:
     if run.scenario.houses is None:
         yield "off"
+        return
+    if run.months < 12:
         return
     last = run.arrow["yearly"].to_pylist()[-1]
     use = f"{last['occupied']:,} lived in, {last['houses'] - last['occupied']:,} empty"
@@ -140,6 +159,9 @@ def _measures(area: Area) -> Iterator[tuple[str, list[str]]]:
     window = Window.of(run, run.scenario.burn_in_years)
     if run.scenario.houses is not None:
         yield "Households", _households(area)
+    if run.months < 12:
+        yield "Rates", ["not measured, as the run has no whole year"]
+        return
     if not window.years:
         burn_in = count(run.scenario.burn_in_years, "year")
         yield "Rates", [f"not measured, as the first {burn_in} are burn-in"]
@@ -235,4 +257,4 @@ def _next_steps(run: Run, folder: Path | None) -> Iterator[str]:
         yield f"  {command} story {place} --house {example['house']}"
     elif len(run.arrow["people"]):
         yield f"  {command} story {place} --person {run.arrow['people']['id'][0]}"
-    yield f"  {command} trace {place} --from {run.scenario.first_year + run.months // 12 - 1}"
+    yield f"  {command} trace {place} --from {run.scenario.first_year + (run.months - 1) // 12}"

@@ -50,7 +50,7 @@ def trace(
     who = None if person is None else person_named(run, person)
     where = None if house is None else house_named(run, house)
     events = select_events(run, who, where, kinds or (), first_year, last_year)
-    first, last = run.scenario.first_year, run.scenario.first_year + run.months // 12 - 1
+    first, last = run.scenario.first_year, run.scenario.first_year + (run.months - 1) // 12
     span = f"The run covers years {first} to {last}."
     if len(events) == 0:
         print(f"No event matches. {span}", file=sys.stderr)

@@ -1,7 +1,7 @@
 """Who has emigrated, among the people whom a SOCSIM population gives as alive.
 
 An export puts emigrants in a group of their own, and their moves to it in SOCSIM's history of moves
-(.otx). A comment tells those rows from ordinary moves. SOCSIM and R's read.table both pass over it.
+(.otx). A comment tells those rows from its other moves. SOCSIM and R's read.table pass over it.
 """
 
 from pathlib import Path
@@ -15,6 +15,7 @@ from des.files.socsim_files import NEXT_EVENT, Files, beside, parse, text_in
 from des.files.table import warn
 
 EMIGRATED = "# emigrated"
+MOVED = "# moved"
 _OTX = ("pid", "month", "from", "to", "counter")
 
 
@@ -35,7 +36,7 @@ def read_departures(files: Files, options: PopulationOptions) -> dict[int, Depar
         return _recorded(files, otx, moves, group)
     if group is not None:
         return _whole_group(files, group)
-    if otx is None or moves.strip():  # an empty one says that nobody has moved
+    if otx is None or (moves.strip() and MOVED not in moves):  # or else it says that nobody left
         _doubt_last_group(files)
     return {}
 
@@ -46,6 +47,7 @@ def _members(files: Files, group: int) -> list[int]:
 
 
 def _recorded(files: Files, path: Path, text: str, group: int | None) -> dict[int, Departure]:
+    text = "\n".join("" if MOVED in line else line for line in text.split("\n"))
     opop, otx = files.opop, parse(text.replace(EMIGRATED, ""), str(path), _OTX)
     otx.check_links(("pid",), opop)
     groups = sorted(set(otx.numbers["to"]))

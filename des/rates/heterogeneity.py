@@ -1,5 +1,6 @@
 """Personal factors with a mean of 1, as tables by a person's normal score."""
 
+import math
 from functools import cache
 from typing import Final
 
@@ -19,6 +20,9 @@ def _factors(distribution: str, variance: float) -> NDArray[np.float64]:
     if distribution == "lognormal":
         spread = np.log1p(variance)
         return np.exp(np.sqrt(spread) * _SCORES - spread / 2)  # type: ignore[no-any-return]
+    if distribution == "socsim":
+        uniform = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in _SCORES])
+        return uniform * (2.178 + uniform * (-1.764 + uniform * 1.995))  # type: ignore[no-any-return]
     from scipy.special import gammainccinv, gammaincinv, ndtr
 
     # Each tail from its own end, where the probabilities keep their precision.

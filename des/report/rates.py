@@ -16,6 +16,7 @@ _NAMES = {
     "pair (marriage)": "Marriages formed",
     "pair (cohabitation)": "Cohabitations formed",
     "immigration": "Households arriving",
+    "net_migration": "Net migrants",
 }
 _SEXES = {"F": ("Women", style.ROSE), "M": ("Men", style.INDIGO)}
 _HEADER = ["Event", "Expected", "Realised", "Ratio", "Verdict"]

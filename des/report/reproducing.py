@@ -26,7 +26,7 @@ _MOST_CELLS_CHECKED = 500
 def of_run(subject: Subject) -> Iterator[Part]:
     run, scenario = subject.run, subject.run.scenario
     if run.cut_short and run.months >= 12:
-        scenario = attrs.evolve(scenario, years=run.months // 12)
+        scenario = attrs.evolve(scenario, years=run.months // 12, months=None)
     own = run.record.own_code
     rest = f" --seed {run.seed}" + " --plugin FILE" * bool(own)
     settings = _as_toml(scenario.to_dict())

@@ -35,7 +35,8 @@ class Record:
     implied_multipliers: dict[str, list[dict[str, Any]]] = attrs.field(factory=dict)
 
     def __attrs_post_init__(self) -> None:
-        if self.months not in range(12, 12 * self.scenario.years + 1, 12):
+        length = self.scenario.length_months
+        if self.months != length and self.months not in range(12, length, 12):
             raise ValueError(f"months is {self.months}, which is no length for this scenario")
 
     def to_json(self, files: Mapping[str, int]) -> str:

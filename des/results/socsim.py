@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,10 +12,11 @@ import pyarrow.compute as pc
 from des.errors import InputWarning
 from des.files.atomic import new_file, new_folder
 from des.files.people import Individual
-from des.files.socsim_emigrants import EMIGRATED
+from des.files.socsim_emigrants import EMIGRATED, MOVED
 from des.files.socsim_files import NEXT_EVENT
-from des.results.genealogy import Genealogy, Life, Partnership, communities_lived_in
+from des.results.genealogy import Genealogy, Life, Partnership
 from des.results.run import Run
+from des.results.socsim_groups import Groups, attribute_history, is_declared
 
 # SOCSIM's founders are by custom born in its first 1200 months.
 USUAL_FIRST_MONTH = 1201
@@ -98,38 +99,48 @@ class _Files:
             if person.marital_status == "widowed"
         }
 
-        self._communities = {name: n for n, name in enumerate(run.scenario.communities or (), 1)}
-        self._homes = communities_lived_in(run)
-        self._groups: dict[int | None, int] = {None: 1}
-        for person in tree.eldest_first:
-            mothers, homes = self._groups.get(person.mother, 1), self._homes.get(person.id)
-            kept = int(self._kept(person, "group", mothers))
-            self._groups[person.id] = self._communities[homes[-1][1]] if homes else kept
-        self._emigrants_group = max(*self._groups.values(), len(self._communities)) + 1
+        kept = {number: int(group) for number, group in self._kept("group").items()}
+        self._groups = Groups(run, tree, kept)
+        self._emigrants_group = self._groups.highest + 1
+        self._multipliers = self._kept("fmult")
+        if is_declared(run, "fmult"):
+            drawn = attribute_history(run, "fmult").items()
+            with suppress(ValueError):  # an attribute of that name may hold words
+                self._multipliers |= {
+                    number: float(values[-1][1])
+                    for number, values in drawn
+                    if tree.people[number].sex == "F"
+                }
 
     def contents(self) -> Iterator[Iterator[str]]:
         """The lines of each file. With several groups there is an .otx, even an empty one, to say
         whether the last group is of emigrants."""
         yield (f"{_aligned(row, _OPOP_WIDTHS)}\n" for row in self._people())
         yield (f"{_aligned(row, _OMAR_WIDTHS)} \n" for row in self._unions())
-        moves = [
-            (person.id, self._date(person.left), self._groups[person.id], self._emigrants_group, 0)
-            for person in self._tree.people.values()
-            if person.left is not None
-        ]
-        if moves or max(self._groups.values()) > 1:
-            yield (f"{_aligned(row, _OTX_WIDTHS)} {EMIGRATED}\n" for row in moves)
+        moves = list(self._moves())
+        if moves or self._groups.highest > 1:
+            yield (f"{_aligned(row, _OTX_WIDTHS)} {mark}\n" for *row, mark in moves)
+
+    def _moves(self) -> Iterator[Sequence[object]]:
+        """Each person's are counted down from 0 for the latest."""
+        for person in self._tree.people.values():
+            moves = [(*move, MOVED) for move in self._groups.moves(person.id)]
+            if person.left is not None:
+                groups = self._groups.last[person.id], self._emigrants_group
+                moves.append((person.left, *groups, EMIGRATED))
+            for back, (month, old, new, mark) in enumerate(reversed(moves)):
+                yield person.id, self._date(month), old, new, -back, mark
 
     def losses(self) -> Iterator[str]:
         """What the run holds and these files cannot, each of which could bias an analysis."""
         people, unions = self._tree.people, self._tree.unions
-        if self._communities:
-            key = ", ".join(f"{number} is {name}" for name, number in self._communities.items())
-            yield f"SOCSIM has no names for communities, so they are written as groups: {key}."
-        if count := sum(len(homes) > 1 for homes in self._homes.values()):
+        if names := self._groups.names:
+            key = ", ".join(f"{number} is {name}" for number, name in enumerate(names[:99], 1))
+            yield f"SOCSIM has no names for communities or groups, so they are numbered: {key}."
+        if names and (count := sum(any(self._groups.moves(person)) for person in people)):
             yield (
-                f"Those who changed community ({count:,}) are written in the group of their last, "
-                "so rates by group from these files count their earlier years there too."
+                f"Those who changed community or group ({count:,}) are written in their last, so "
+                "rates by group need their moves too, which are in the .otx file."
             )
         if count := sum(person.left is not None for person in people.values()):
             yield (
@@ -154,10 +165,10 @@ class _Files:
                 "immigrants in the month before they arrive."
             )
 
-    def _kept(self, person: Life, column: str, default: float) -> float:
-        """A column of the .opop that the run started from, which Oikos carries but does not use."""
-        given = self._given.get(person.id) if self._from_socsim else None
-        return default if given is None else float(given.attributes.get(column, default))
+    def _kept(self, column: str) -> dict[int, float]:
+        """By id, a column of the .opop that the run started from."""
+        given = self._given.values() if self._from_socsim else ()
+        return {p.id: float(p.attributes[column]) for p in given if column in p.attributes}
 
     def _spells_of(self, union: Partnership) -> Iterator[_Spell]:
         couple = self._tree.wife_and_husband(union)
@@ -204,7 +215,7 @@ class _Files:
             yield (
                 person.id,
                 int(female),
-                self._groups[person.id] if person.left is None else self._emigrants_group,
+                self._groups.last[person.id] if person.left is None else self._emigrants_group,
                 NEXT_EVENT,
                 self._date(self._birth(person)),
                 mother,
@@ -215,7 +226,7 @@ class _Files:
                 rows[-1] if rows else 0,
                 self._status(person),
                 self._date(person.died),
-                f"{self._kept(person, 'fmult', female):.6f}",
+                f"{self._multipliers.get(person.id, female):.6f}",
             )
 
     def _status(self, person: Life) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 
 from des.rates.cases import Profile
 from des.rates.cohorts import Cohorts, Grid, Mothers
-from des.scenario.periods import periods
+from des.scenario.periods import by_month
 from des.scenario.schema import Scenario
 from des.scenario.sections import Birth
 from des.scenario.timed import Pregnancy
@@ -146,10 +146,10 @@ def history_of(plan: Scenario, known: list[BirthHistory]) -> BirthHistory:
 
 def _eras(plan: Scenario) -> list[_Era]:
     eras: list[_Era] = []
-    stages, timing = periods(plan), (9, (1, 1))
-    ends = [12 * (year - plan.first_year) for year, _ in stages[1:]]
-    for (year, period), end in zip(stages, [*ends, None], strict=True):
-        start, lead = 12 * (year - plan.first_year), period.gestation_months
+    stages, timing = by_month(plan), (9, (1, 1))
+    ends = [month for month, _ in stages[1:]]
+    for (start, period), end in zip(stages, [*ends, None], strict=True):
+        lead = period.gestation_months
         pregnancy, birth = period.pregnancy if period.birth else None, period.birth or Birth()
         turns = (
             [12 * (y - plan.first_year) - lead for y in pregnancy.turning_years()]

@@ -17,7 +17,7 @@ from des.scenario.values import SettingError
 from des.vocabulary import BORN_IN, COMMUNITY
 
 _OF_THE_WHOLE_RUN = ("epidemic", "neighbourhood")
-_FOUNDERS = ("men", "women", "age")
+FOUNDERS = ("men", "women", "age", "ages", "men_by_age", "women_by_age")
 # Each community has the whole of these, and not a share.
 _COUNTS = ("targets", "households_per_year", "stock")
 
@@ -82,9 +82,9 @@ def _plan(scenario: Scenario, name: str) -> Scenario:
         for key, patch in (scenario.communities or {})[name].items():
             if key != "founders":
                 check_section(scenario.sections, key, patch)
-            elif others := [each for each in patch if each not in _FOUNDERS]:
+            elif others := [each for each in patch if each not in FOUNDERS]:
                 problem = (
-                    f"a community's founders take {', '.join(_FOUNDERS)}. A population file goes "
+                    f"a community's founders take {', '.join(FOUNDERS)}. A population file goes "
                     f"in [founders], with a column {COMMUNITY}."
                 )
                 raise SettingError(problem, f"founders.{others[0]}")
@@ -223,7 +223,7 @@ def doubts(scenario: Scenario) -> Iterator[str]:
                 lost = (k for k in own[name] if left.get(k) != own[name][k])
                 if key := next((k for k in lost if k not in again.get(name, ())), ""):
                     yield (
-                        f"the [[change]] from year {change.from_year} overrules "
+                        f"the [[change]] from {change.label} overrules "
                         f"communities.{community}.{name}.{key}."
                     )
     for year in (scenario.first_year, *periods.turning_years(scenario)):

@@ -43,7 +43,7 @@ def _check_epidemic(scenario: Scenario, stages: list[Scenario]) -> None:
     for period in stages:
         if period.epidemic and period.epidemic.network == "households" and not period.houses:
             raise SettingError('"households" needs a [houses] section.', "network")
-    if not any(period.pregnancy or period.immigration for period in stages):
+    if not any(period.pregnancy or period.immigration or period.net_migration for period in stages):
         for epidemic in outbreaks(scenario).values():
             epidemic.check_room(scenario.founders.count)
 

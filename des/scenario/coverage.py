@@ -11,6 +11,7 @@ from des.rates.cases import Profile, Value, as_text
 from des.rates.fertility import BirthRates
 from des.rates.logistic import Logistic
 from des.scenario import communities
+from des.scenario.life_events import SEEKING
 from des.scenario.periods import periods
 from des.scenario.schema import BUILT_IN_VARIABLES, Scenario
 from des.scenario.timed import Timed
@@ -102,7 +103,9 @@ def _check_section(
             return
         # Years, parities and durations are lower bounds, so the lowest covers the rest.
         first_year = max(year, section.from_year or year)
-        choices.update(sex=["F", "M"] if section.by_sex else ["F"], year=[first_year])
+        is_one_sided = name in SEEKING and scenario.pair is not None and scenario.pair.is_one_sided
+        choices.update(sex=["F", "M"] if section.by_sex and not is_one_sided else ["F"])
+        choices.update(year=[first_year])
         for profile in _profiles(choices):
             section.table_for(profile)
             if name == "pregnancy":
@@ -161,7 +164,7 @@ def values_of(
             *sorted(known),
         ]
         raise SettingError(f"nobody has an attribute '{variable}'. {suggest(variable, names)}")
-    if scenario.pregnancy is not None or scenario.founders.population is None:
+    if scenario.pregnancy or scenario.net_migration or scenario.founders.population is None:
         found[None] = None
     return list(found)
 
@@ -170,6 +173,8 @@ def _reached(scenario: Scenario, listed: list[Individual]) -> set[str | None]:
     """The marital statuses that people can have under these settings."""
     found = {"never_married", *(person.marital_status for person in listed)}
     if scenario.want_partner or scenario.section("marry") or any(one.partner for one in listed):
+        found.add("married")
+    if scenario.pregnancy and scenario.pregnancy.father == "marries":
         found.add("married")
     if scenario.cohabit:
         found.add("cohabiting")
@@ -221,6 +226,9 @@ def _check_birth_rates(scenario: Scenario, profile: Profile) -> None:
     for year in (profile["year"], *later):
         tables = pregnancy.tables_by_parity({**profile, "year": year})
         highest = max(max(t.values) * t.multiplier * max(t.scaling[1]) for t in tables)
+        if pregnancy.is_at_birth:
+            _check_interval(scenario, highest / birth.babies_per_delivery)
+            continue
         if (
             highest < _SURELY_POSSIBLE
             and pregnancy.gestation_months + pregnancy.rest_months[1] <= 24
@@ -235,3 +243,19 @@ def _check_birth_rates(scenario: Scenario, profile: Profile) -> None:
                 rates.conceptions(pregnancy.gestation_months, pregnancy.rest_months)
         except InputError as error:
             raise SettingError(str(error), "cases" if pregnancy.cases else "value") from None
+
+
+def _check_interval(scenario: Scenario, deliveries: float) -> None:
+    """A high rate may hold for a parity that women soon leave."""
+    pregnancy = scenario.pregnancy
+    assert pregnancy is not None
+    apart = scenario.step_months
+    if not pregnancy.top_parity:
+        apart = max(apart, sum(pregnancy.interval_months) // 2)
+    if deliveries * apart > 12 + 1e-9:
+        raise SettingError(
+            f"found {deliveries:.4g} deliveries per woman-year, expected at most {12 / apart:.3g}, "
+            f"as they come {apart} months apart or more. If the numbers are per thousand women, "
+            "divide them by 1000.",
+            "cases" if pregnancy.cases else "value",
+        )

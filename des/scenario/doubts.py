@@ -1,5 +1,6 @@
 """Settings that are valid but seldom meant. Each would otherwise give a wrong number in silence."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise, product
 
@@ -9,7 +10,7 @@ from des.rates.cases import BOUNDED
 from des.scenario import contagion_checks, idle
 from des.scenario.coverage import Everyone
 from des.scenario.layers import merged
-from des.scenario.periods import in_force, periods
+from des.scenario.periods import by_month, in_force, in_month, periods
 from des.scenario.schema import Change, Scenario
 
 _SAME_OR_OFF = "Is its section switched off, or are its values already in force?"
@@ -24,10 +25,11 @@ def doubts(scenario: Scenario, overridden: list[str], whole: Scenario) -> Iterat
             yield f"{dotted} has no effect, because [{section}] has enabled = false."
     overruled = _overruled(scenario)
     yield from dict.fromkeys(doubt for _, doubt in overruled)
-    starts = {change.from_year for change in scenario.change} - {year for year, _ in overruled}
-    for (_, before), (year, after) in pairwise(stages):
-        if before == after and year in starts:
-            yield f"the [[change]] from year {year} changes nothing. {_SAME_OR_OFF}"
+    starts = {change.start(scenario): change.label for change in scenario.change}
+    for (_, before), (month, after) in pairwise(by_month(scenario)):
+        if before == after and month in starts and month not in dict(overruled):
+            yield f"the [[change]] from {starts[month]} changes nothing. {_SAME_OR_OFF}"
+    yield from _of_months(scenario)
     yield from _of_new_tables(scenario)
     yield from _of_founders(stages[0][1])
     yield from _of_years(scenario, stages)
@@ -37,39 +39,56 @@ def doubts(scenario: Scenario, overridden: list[str], whole: Scenario) -> Iterat
 
 
 def _overruled(scenario: Scenario) -> list[tuple[int, str]]:
-    """The first year of each change that has a key which a later one overrules throughout."""
+    """The first month of each change that has a key which a later one overrules throughout."""
     found = []
-    later_ones: SortedKeyList[Change, int] = SortedKeyList(key=lambda change: change.from_year)
+    later_ones: SortedKeyList[Change, int] = SortedKeyList(key=lambda each: each.start(scenario))
+
+    def end_of(change: Change) -> int:
+        end = change.end(scenario)
+        return scenario.length_months if end is None else min(end, scenario.length_months)
+
     for earlier in reversed(scenario.change):
-        start = max(earlier.from_year, scenario.first_year)
-        end = min(
-            scenario.last_year, scenario.last_year if earlier.to_year is None else earlier.to_year
-        )
-        for later in later_ones.irange_key(max_key=start) if start <= end else ():
-            for name, patch in earlier.set.items() if later.holds_in(end) else ():
+        start, end = max(earlier.start(scenario), 0), end_of(earlier)
+        for later in later_ones.irange_key(max_key=start) if start < end else ():
+            for name, patch in earlier.set.items() if end_of(later) >= end else ():
                 left = merged(name, patch, later.set.get(name, {}))
                 # Given for one sex, a later table leaves the other sex its earlier `value`.
                 kept = [left.get(sex) for sex in ("men", "women")]
                 for key in (key for key in patch if left.get(key) != patch[key]):
                     if key != "value" or patch[key] not in kept:
                         doubt = (
-                            f"{name}.{key} in the [[change]] from year {earlier.from_year} never "
-                            f"applies. The change from year {later.from_year} was given after it, "
+                            f"{name}.{key} in the [[change]] from {earlier.label} never "
+                            f"applies. The change from {later.label} was given after it, "
                             "and overrules it."
                         )
-                        found.append((earlier.from_year, doubt))
+                        found.append((earlier.start(scenario), doubt))
         later_ones.add(earlier)
     return found[::-1]
 
 
+def _of_months(scenario: Scenario) -> Iterator[str]:
+    """Of dates that are given as months of the run."""
+    months = [change.from_month or 0 for change in scenario.change]
+    if any(month % scenario.step_months for month in (*months, scenario.months or 0)):
+        yield (
+            "the annual clock takes whole years, so a change within a year waits for the next, "
+            "and a last part of a year is run in full."
+        )
+    for change in (each for each in scenario.change if each.from_month is not None):
+        end = change.end(scenario)
+        if change.start(scenario) >= min(scenario.length_months, math.inf if end is None else end):
+            yield f"the [[change]] from {change.label} never applies, as it or the run ends sooner."
+            return
+
+
 def _of_new_tables(scenario: Scenario) -> Iterator[str]:
-    for change in (each for each in scenario.change if each.from_year > scenario.first_year):
-        before, after = (in_force(scenario, change.from_year - back) for back in (1, 0))
+    for change in (each for each in scenario.change if each.start(scenario) > 0):
+        before, after = (in_month(scenario, change.start(scenario) - back) for back in (1, 0))
         for name, patch in change.set.items():
             was, now = (getattr(each.section(name), "multiplier", 1) for each in (before, after))
             if "kind" in patch and "multiplier" not in patch and was != now == 1:
                 yield (
-                    f"the [[change]] from year {change.from_year} gives [{name}] a new table, "
+                    f"the [[change]] from {change.label} gives [{name}] a new table, "
                     f"which drops its multiplier of {was:g}. To keep that, give it again."
                 )
 
@@ -80,6 +99,9 @@ def _of_founders(scenario: Scenario) -> Iterator[str]:
     if death and death.max_age is not None:
         oldest = 0 if isinstance(founders.age, str) else founders.age[1]
         key = "founders.age"
+        if founders.ages:
+            bands = zip(founders.ages[1:], *map(founders.weights, (False, True)), strict=True)
+            oldest, key = max(end for end, *weights in bands if any(weights)), "founders.ages"
         if listed is not None:
             oldest = max((-p.born // 12 for p in listed.people if p.died is None), default=0)
             key = f"age in {listed.source}"
@@ -118,7 +140,9 @@ def _of_years(scenario: Scenario, stages: idle.Stages) -> Iterator[str]:
     if scenario.years < first <= scenario.burn_in_years:
         yield f"burn_in_years is a number of years, and not a calendar year. {hint}"
     spans = [
-        (f"the [[change]] from year {c.from_year}", c.from_year, c.to_year) for c in scenario.change
+        (f"the [[change]] from {each.label}", each.from_year, each.to_year)
+        for each in scenario.change
+        if each.from_year is not None
     ]
     for name, (_, period) in product(scenario.sections, stages):
         for key in ("targets", "multipliers"):
@@ -173,6 +197,8 @@ def _of_rules(scenario: Scenario) -> Iterator[str]:
             yield f"[{name}] applies from age 0. Give ages to say when it starts."
     if (scenario.want_partner or scenario.cohabit) and not scenario.pair:
         yield "people look for partners and never find one, as there is no [pair] section."
+    if scenario.pair and scenario.pair.is_one_sided and scenario.pair.same_sex_share:
+        yield 'under pair.seekers = "women" no man seeks, so same-sex couples are all of women.'
     barred = set(scenario.pair.barred if scenario.pair else ())
     if barred - {"parent", "sibling"} and (allowed := sorted({"parent", "sibling"} - barred)):
         yield (

@@ -14,6 +14,8 @@ _NUMBERS = ("value", "men", "women", "cases", "logistic", "rule")
 _ORIGINS = ("source", "model", "file", INHERITED_AMONG, *PARAMETERS, *OPTIONS)
 _TABLE = ("ages", "every_months", "multiplier", "duration_from", *_ORIGINS, *_NUMBERS)
 _OF_SOCSIM_FILES = ("drop_impossible_unions", "emigrant_group")
+_BY_AGE = ("ages", "men_by_age", "women_by_age")
+_LENGTHS = {"years": "months", "months": "years"}
 _WITHOUT_MEN = [name for name, event in LIFE_EVENTS.items() if not event.settings.by_sex]
 # A new key, and the inherited keys that would otherwise contradict or overrule it.
 _DISPLACES = {
@@ -23,12 +25,15 @@ _DISPLACES = {
     "cases": (*_NUMBERS, "source"),
     "logistic": (*_NUMBERS, "source"),
     "rule": (*_NUMBERS, "source"),
-    "population": ("men", "women", "age"),
+    "population": ("men", "women", "age", *_BY_AGE),
+    "age": _BY_AGE,
+    "men_by_age": ("age", "population"),
     "multipliers": ("targets", "households_per_year"),
     "targets": ("multipliers",),
     "file": ("max_age",),
     "level": ("level_men", "level_women"),
     "model": ("among", "max_age"),
+    "after_delivery_months": ("min_interval_months",),
     "numbers": ("fixed",),
     "chances": ("fixed",),
     "draw": ("fixed",),
@@ -49,6 +54,8 @@ class Layers:
 
     def lay(self, layer: Mapping[str, Any], origin: str) -> None:
         self._latest = origin
+        for name in layer.keys() & _LENGTHS:
+            self.settings.pop(_LENGTHS[name], None)
         for name, value in layer.items():
             self._origins[name] = origin
             if not isinstance(value, Mapping):
@@ -131,6 +138,11 @@ def merged(section: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> dict
 
 def _merged_attribute(old: Mapping[str, Any], new: Mapping[str, Any]) -> Mapping[str, Any]:
     is_another = "values" in new or ("distribution" in new and "distribution" not in old)
+    if new.keys() & {"from_mother", "from_parent"}:
+        old = {key: each for key, each in old.items() if not key.startswith("from_")}
+    if new.get("distribution", old.get("distribution")) != old.get("distribution"):
+        dropped = ("variance",) if new["distribution"] == "socsim" else ("mother_weight", "power")
+        old = {key: each for key, each in old.items() if key not in dropped}
     return new if is_another else {**old, **new}
 
 

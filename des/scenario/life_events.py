@@ -13,6 +13,7 @@ import attrs
 from des.files.cells import MARITAL_STATUSES
 from des.scenario import values as v
 from des.scenario.timed import Death, OfCouples, Pregnancy, Timed
+from des.scenario.transit import Transit
 from des.scenario.values import SettingError
 
 _FIRST = ("arrival", "ageing", "death", "departure")
@@ -29,7 +30,7 @@ PHASES: Final = {
 class LifeEvent:
     name: str  # of its section
     title: str  # in the report
-    rule: str  # its class, under events/
+    rule: str  # its class under events/, or a function that makes one
     phase: str  # events that share a phase come in the order of LIFE_EVENTS
     settings: type[Timed] = Timed
     needs: str = ""  # a section without which it does nothing
@@ -122,6 +123,17 @@ _DECLARED = (
         hides_attempts=True,
     ),
     LifeEvent(
+        name="transit",
+        title="Changes of group",
+        rule="transit.Transit",
+        phase="departure",
+        settings=Transit,
+        sentence="{person} changed {detail}",
+        counted_as=("change of group", "changes of group"),
+        at_risk=("has_other_group",),
+        hides_attempts=True,
+    ),
+    LifeEvent(
         name="divorce",
         title="Divorces",
         rule="break_up.Divorce",
@@ -210,7 +222,7 @@ _DECLARED = (
     LifeEvent(
         name="pregnancy",
         title="Fertility",
-        rule="pregnancy.Conception",
+        rule="pregnancy.rule",
         phase="conception",
         settings=Pregnancy,
         needs="birth",
@@ -220,6 +232,7 @@ _DECLARED = (
     ),
 )
 LIFE_EVENTS: Final = {each.name: each for each in _DECLARED}
+SEEKING: Final = tuple(each.name for each in _DECLARED if each.phase == "wanting")
 UNION_ENDS: Final = (*(each.name for each in _DECLARED if each.ends_union), "widowed")
 
 _IN_A_SENTENCE = ("person", "whom", "age", "house")

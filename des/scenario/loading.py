@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from des.errors import InputError, InputWarning, suggest
 from des.files.shipped import CONFIG
-from des.scenario import communities, contagion_checks, coverage, files, reach
+from des.scenario import communities, conflicts, contagion_checks, coverage, files, reach
 from des.scenario.doubts import doubts
 from des.scenario.layers import Layers, nested
 from des.scenario.periods import OWN_EVENT_HINT
@@ -39,6 +39,11 @@ def built_in() -> dict[str, Path]:
     return {path.stem: path for path in sorted(CONFIG.glob("*.toml"))}
 
 
+def is_sup(path: Path) -> bool:
+    """Whether it is named as SOCSIM's supervisory files are. Notepad adds .txt."""
+    return path.name.lower().endswith((".sup", ".sup.txt"))
+
+
 def load(
     source: Source,
     overrides: Mapping[str, Any] | None = None,
@@ -63,6 +68,7 @@ def load(
         scenario = from_settings(resolved(layers.settings))
         communities.check(scenario)
         coverage.check(scenario)
+        conflicts.check(scenario)
         contagion_checks.check(scenario)
         if rules is not None:
             rules.check(scenario)
@@ -126,22 +132,24 @@ def _doubts(
 
 def extended(
     scenario: Scenario,
-    years_done: int,
+    months_done: int,
     years_more: object,
     overrides: Mapping[str, Any],
     rules: Rules,
 ) -> Scenario:
     """For resuming. The overrides become a change, so that a replay makes them too."""
     try:
-        years = years_done + whole(1, LONGEST_RUN_YEARS - years_done)(years_more)
+        months = months_done + 12 * whole(1, LONGEST_RUN_YEARS + -months_done // 12)(years_more)
     except SettingError as error:
         raise InputError(f"years: {error.problem}") from None
     sections = nested(overrides)
     settings = {key: sections.pop(key) for key in _OF_THE_WHOLE_RUN if key in sections}
     if sections:
-        change = {"from_year": scenario.first_year + years_done, **sections}
-        settings["change"] = [*unstructure(scenario.change), change]
-    return load(scenario, {**settings, "years": years}, rules, "resume")
+        year = scenario.first_year + months_done // 12
+        date = {"from_month": months_done} if months % 12 else {"from_year": year}
+        settings["change"] = [*unstructure(scenario.change), {**date, **sections}]
+    length = {"months": months} if months % 12 else {"years": months // 12}
+    return load(scenario, {**settings, **length}, rules, "resume")
 
 
 def from_record(settings: Mapping[str, Any], origin: str) -> Scenario:
@@ -191,6 +199,11 @@ def _lay_file(layers: Layers, path: Path, extended_by: list[Path]) -> None:
     if path.resolve() in [each.resolve() for each in extended_by]:
         loop = " -> ".join(each.name for each in line)
         raise InputError(f"{extended_by[-1]}: extends: the files form a loop: {loop}.")
+    if is_sup(path):
+        from des.scenario.sup.translation import translate
+
+        layers.lay({"name": path.stem, **translate(path)}, str(path))
+        return
     settings = parse_toml(path)
     if not settings:
         raise InputError(f'{path}: the file has no settings. Start with extends = "village".')

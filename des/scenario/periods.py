@@ -30,32 +30,47 @@ def check_changeable(sections: list[str], name: str, patch: Any) -> None:
         raise v.unexpected(patch, f"a key of the section, as in {name}.multiplier = 2", name)
 
 
+def turning_months(scenario: Scenario) -> list[int]:
+    """The months of the run after the first that begin a new period."""
+    months = {edge for c in scenario.change for edge in (c.start(scenario), c.end(scenario))}
+    return sorted(month for month in months if month is not None and month > 0)
+
+
 def turning_years(scenario: Scenario) -> list[int]:
-    """The years after the first that begin a new period."""
-    years = {change.from_year for change in scenario.change}
-    years |= {change.to_year + 1 for change in scenario.change if change.to_year is not None}
-    return sorted(year for year in years if year > scenario.first_year)
+    """The years in which those months fall."""
+    return sorted({scenario.first_year + month // 12 for month in turning_months(scenario)})
 
 
 def last_change(scenario: Scenario, burn_in_years: int) -> int | None:
-    """The last year in which settings change, if measures would span it."""
-    years = range(scenario.first_year + burn_in_years + 1, scenario.last_year + 1)
-    return max((year for year in turning_years(scenario) if year in years), default=None)
+    """The first whole year after the last change of settings, if measures would span that."""
+    months = range(12 * burn_in_years + 1, scenario.length_months)
+    last = max((month for month in turning_months(scenario) if month in months), default=None)
+    return None if last is None else scenario.first_year - (-last // 12)
 
 
-def periods(scenario: Scenario) -> list[tuple[int, Scenario]]:
-    """The first year of each period, and the settings in force. They are worked out once."""
+def by_month(scenario: Scenario) -> list[tuple[int, Scenario]]:
+    """The first month of each period, and the settings in force. They are worked out once."""
     if not scenario.change:
-        return [(scenario.first_year, scenario)]
+        return [(0, scenario)]
     if not scenario.known_periods:
         scenario.known_periods.extend(list(_worked_out(scenario)))
     return scenario.known_periods
 
 
+def periods(scenario: Scenario) -> list[tuple[int, Scenario]]:
+    """The same, with the year in which each begins."""
+    return [(scenario.first_year + month // 12, period) for month, period in by_month(scenario)]
+
+
+def in_month(scenario: Scenario, month: int) -> Scenario:
+    """The scenario with that month's changes made, in the order in which they were written."""
+    every = by_month(scenario)
+    return every[max(bisect_right(every, month, key=lambda period: period[0]) - 1, 0)][1]
+
+
 def in_force(scenario: Scenario, year: int) -> Scenario:
-    """The scenario with that year's changes made, in the order in which they were written."""
-    every = periods(scenario)
-    return every[max(bisect_right(every, year, key=lambda period: period[0]) - 1, 0)][1]
+    """At the start of that year."""
+    return in_month(scenario, 12 * (year - scenario.first_year))
 
 
 class _Section:
@@ -97,16 +112,16 @@ class _Section:
 
 
 def _worked_out(scenario: Scenario) -> Iterator[tuple[int, Scenario]]:
-    first = scenario.first_year
-    switches: dict[int, list[int]] = {year: [] for year in (first, *turning_years(scenario))}
+    switches: dict[int, list[int]] = {month: [] for month in (0, *turning_months(scenario))}
     for place, change in enumerate(scenario.change):
-        if change.to_year is None or change.to_year >= first:
-            switches[max(change.from_year, first)].append(place)
-            if change.to_year is not None:
-                switches[change.to_year + 1].append(place)
+        start, end = max(change.start(scenario), 0), change.end(scenario)
+        if end is None or end > start:
+            switches[start].append(place)
+            if end is not None:
+                switches[end].append(place)
     sections: dict[str, _Section] = {}
     now: dict[str, Any] = {}
-    for year, places in switches.items():
+    for month, places in switches.items():
         try:
             touched = {}
             for place in places:
@@ -122,8 +137,9 @@ def _worked_out(scenario: Scenario) -> Iterator[tuple[int, Scenario]]:
             has_birth = scenario.birth or ("birth" in sections and sections["birth"].is_changed)
             is_begun = now.get("pregnancy") and sections["pregnancy"].is_changed
             implied = {"birth": Birth()} if is_begun and not has_birth else {}
-            yield year, _changed(scenario, now | implied)
+            yield month, _changed(scenario, now | implied)
         except SettingError as error:
+            year = scenario.first_year + month // 12
             raise SettingError(f"in year {year}, {error.key}: {error.problem}", "change") from None
 
 

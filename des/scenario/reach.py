@@ -11,10 +11,11 @@ from des.scenario import yearly
 from des.scenario.communities import every_period
 from des.scenario.contagion_checks import outbreaks
 from des.scenario.coverage import listed_people
-from des.scenario.life_events import LIFE_EVENTS
+from des.scenario.life_events import LIFE_EVENTS, SEEKING
+from des.scenario.pair import QUEUE_MARKETS, Pair
 from des.scenario.periods import periods
 from des.scenario.schema import Scenario
-from des.scenario.sections import Houses, Pair
+from des.scenario.sections import Houses
 from des.scenario.structure import structure, unstructure
 from des.scenario.timed import OfCouples, Timed
 from des.scenario.values import SettingError
@@ -26,22 +27,43 @@ _BUILT_IN_LOCALITIES = {"patrilocal", "matrilocal", "neolocal", "stem"}
 _BUILT_IN_FRAGMENTATION = {"overcrowding", "younger_brothers", "partition"}
 _OF_COUPLES = [name for name, event in LIFE_EVENTS.items() if issubclass(event.settings, OfCouples)]
 _ONLY_AT_OUTBREAK = ("outbreak", "immune")
+_FOR_MARKETS = {
+    "every_months": ("search",),
+    "sample_size": ("stochastic",),
+    "gap_spread_years": ("stochastic", "distribution"),
+    "below_gap_weight": ("preference",),
+    "queue_sample": QUEUE_MARKETS,
+    "gap_by_group": ("distribution",),
+}
+
+
+def _of_queues(pair: Pair, key: str) -> str:
+    if pair.market not in _FOR_MARKETS.get(key, [pair.market]):
+        names = " or ".join(f'"{name}"' for name in _FOR_MARKETS[key])
+        return f'it is for the market {names}, and the market is "{pair.market}"'
+    if key == "every_months" and pair.is_one_sided:
+        return 'under seekers = "women" a woman chooses at once'
+    is_used = pair.group_chances != (1, 1) or pair.gap_by_group
+    return "no other key goes by group" * (key == "group_by" and not is_used)
+
+
+def _of_seeking(period: Scenario, _: Timed, key: str) -> str:
+    is_one_sided = period.pair is not None and period.pair.is_one_sided
+    return 'pair.seekers is "women"' * (key == "men" and is_one_sided)
 
 
 def _of_pair(period: Scenario, pair: Pair, key: str) -> str:
     market = f'the market is "{pair.market}"'
     chances = set(by_band(pair.gap_years, pair.chance))
-    if pair.market in ("random", "optimal"):
+    if why := _of_queues(pair, key):
+        return why
+    if pair.market in ("random", "optimal", *QUEUE_MARKETS):
         chances = {float(chance > 0) for chance in chances}
         market += ", which asks only whether a `chance` is 0"
     is_level = len(chances) == 1
-    if key == "every_months" and pair.market != "search":
-        return f'it is for the market "search", and {market.partition(",")[0]}'
     if key == "every_months" and period.step_months > 1 and sum(pair.every_months) < 24:
         return "on the annual clock every seeker searches once a year"
-    if key in ("sample_size", "gap_spread_years") and pair.market != "stochastic":
-        return f'it is for the market "stochastic", and {market.partition(",")[0]}'
-    if key == "gap_spread_years" and pair.sample_size == 1:
+    if key == "gap_spread_years" and pair.market == "stochastic" and pair.sample_size == 1:
         return "a sample of one leaves no choice"
     is_unasked = key == "preferred_gap_years" and pair.market in ("search", "random")
     is_scale = key == "chance" and pair.market != "search" and 0 not in chances
@@ -68,6 +90,13 @@ def _of_houses(period: Scenario, houses: Houses, key: str) -> str:
 
 def _of_pregnancy(period: Scenario, pregnancy: Any, key: str) -> str:
     is_yearly = period.step_months > 1 and pregnancy.kind == "rate"
+    market = period.pair.market if period.pair and pregnancy.father == "marries" else ""
+    if market in QUEUE_MARKETS and key.startswith("father_gap"):
+        return f'the market "{market}" in [pair] chooses the husband'
+    if is_yearly and pregnancy.is_at_birth:
+        is_spacing = key in ("gestation_months", "after_delivery_months", "min_interval_months")
+        is_short = is_spacing and pregnancy.interval_months[1] <= 12
+        return "on the annual clock a woman's births are a year apart or more" * is_short
     if is_yearly and key in ("gestation_months", "after_delivery_months"):
         return "on the annual clock a pregnancy lasts a step, and birth rates allow for the rest"
     return ""
@@ -91,6 +120,7 @@ def _of_wishes(period: Scenario, wishes: Any, key: str) -> str:
 _TESTS: dict[str, Test] = {
     "pair": _of_pair,
     "houses": _of_houses,
+    **dict.fromkeys(SEEKING, _of_seeking),
     "pregnancy": _of_pregnancy,
     "epidemic": _of_epidemic,
     "children_wanted": _of_wishes,
@@ -111,7 +141,7 @@ def doubts(
         section = scenario.section(name)
         if attrs.has(type(section)) and key in (fields := attrs.fields_dict(type(section))):
             value = getattr(section, key)
-            if value != fields[key].default:
+            if value != fields[key].default and (value or key != "men"):
                 was = replaced.get(f"{name}.{key}", value)
                 holding = [p for _, p in stages if getattr(p.section(name), key, None) == value]
                 idle[f"{name}.{key}", ""] = [_why_same(p, name, key, was) for p in holding]
@@ -158,7 +188,7 @@ def _why_same(period: Scenario, name: str, key: str, was: Any) -> str:
 
 
 def _of_unions(scenario: Scenario, given: list[str], stages: list[Scenario]) -> Iterator[str]:
-    if any(period.want_partner or period.cohabit for period in stages):
+    if any(p.want_partner or p.cohabit or (p.pregnancy and p.pregnancy.father) for p in stages):
         return
     named = {dotted.partition(".")[0] for dotted in given}
     named.update(name for change in scenario.change for name in change.set)

@@ -9,13 +9,14 @@ from des.files.people import Population
 from des.scenario import communities, files, models, periods, rate_files
 from des.scenario import values as v
 from des.scenario.layers import merged
-from des.scenario.life_events import LIFE_EVENTS
+from des.scenario.life_events import LIFE_EVENTS, SEEKING
 from des.scenario.rate_files import INHERITED_AMONG, Context
 from des.scenario.schema import SECTIONS
 from des.scenario.values import SettingError
 from des.vocabulary import BORN_IN, COMMUNITY
 
 _Years = tuple[int, int]
+_DATES = ("from_year", "from_month", "to_year")
 _SOURCES = {"file", "model"}
 _READ_WITH = [key for key in (*models.PARAMETERS, *rate_files.OPTIONS) if key != "kind"]
 
@@ -38,12 +39,37 @@ def resolved(settings: Mapping[str, Any]) -> dict[str, Any]:
         name: people.get(name) or _section(name, given, context) for name, given in settings.items()
     }
     reader = _Changes(settings, done, context)
+    done |= _length(settings) | _without_men(done)
     if "communities" in settings:
         done["communities"] = reader.of_communities(settings["communities"])
         done |= _shared_founders(done.get("founders", {}), done["communities"])
     if settings.get("change"):
         done["change"] = list(map(reader.resolved, changes))
     return done
+
+
+def _length(settings: Mapping[str, Any]) -> dict[str, int]:
+    """A length in months stands for the years that it reaches into."""
+    months = settings.get("months")
+    if not isinstance(months, int | float) or not 1 <= months <= 12 * v.LONGEST_RUN_YEARS:
+        return {}
+    years = -(-int(months) // 12)
+    if settings.get("years", years) != years:
+        raise SettingError("give years or months, but not both.", "months")
+    return {"years": years}
+
+
+def _without_men(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Where only women seek a partner, a table need have nothing for men."""
+    pair = settings.get("pair")
+    if not isinstance(pair, Mapping) or pair.get("seekers") != "women":
+        return {}
+    tables = {name: settings.get(name) for name in SEEKING}
+    return {
+        name: {"men": 0, **table}
+        for name, table in tables.items()
+        if isinstance(table, Mapping) and "women" in table
+    }
 
 
 def _own_events(settings: Mapping[str, Any]) -> list[str]:
@@ -57,7 +83,7 @@ def _shared_founders(common: Any, found: dict[str, dict[str, Any]]) -> dict[str,
         return {}
     if common.get("population") is not None:
         for own in found.values():
-            if own.get("founders", {}).keys() <= {"men", "women", "age"}:
+            if own.get("founders", {}).keys() <= {*communities.FOUNDERS}:
                 own.pop("founders", None)  # the file takes their place, as it does at the top
         return {}
     totals = dict.fromkeys(("men", "women"), 0)
@@ -153,10 +179,11 @@ class _Changes:
     def resolved(self, entry: Any) -> Any:
         if not isinstance(entry, Mapping) or "set" in entry:
             return entry
-        years = {key: entry[key] for key in ("from_year", "to_year") if key in entry}
+        years = {key: entry[key] for key in _DATES if key in entry}
         try:
+            later = v.run_month(years.get("from_month", 0)) // 12
             span = (
-                v.year(years.get("from_year", 0)),
+                v.year(years.get("from_year", (self._context.start_year or 0) + later)),
                 v.year(years.get("to_year", v.FURTHEST_YEAR)),
             )
         except SettingError:

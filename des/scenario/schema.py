@@ -10,6 +10,7 @@ from des.rates.life_table import survivors
 from des.scenario import values as v
 from des.scenario.contagion import Epidemic, Neighbourhood
 from des.scenario.life_events import LIFE_EVENTS, BreakUp, LifeEvent, OwnEvent
+from des.scenario.pair import Pair
 from des.scenario.sections import (
     Ageing,
     Alone,
@@ -19,7 +20,7 @@ from des.scenario.sections import (
     Founders,
     Houses,
     Immigration,
-    Pair,
+    NetMigration,
 )
 from des.scenario.structure import entries, section, structure, unstructure
 from des.scenario.timed import Death, Pregnancy, Timed
@@ -31,7 +32,10 @@ _USUAL_MAX_POPULATION = 1_000_000
 
 _attributes = v.table_of(section(Attribute, optional=False))
 _own_events = v.table_of(section(OwnEvent, optional=False))
-_NOT_SECTIONS = ("start_year", "max_population", "communities", "own_events", "own_sections")
+_NOT_SECTIONS = (
+    *("months", "start_year", "max_population"),
+    *("communities", "own_events", "own_sections"),
+)
 _MOST_COMMUNITIES = 1000
 _MOST_OWN_EVENTS = 20
 
@@ -66,18 +70,37 @@ def _with_life_events(_: type, fields: list[Any]) -> list[Any]:
 
 @attrs.frozen(kw_only=True)
 class Change:
-    """Keys of sections that hold from one year on, or up to and including another."""
+    """Keys of sections that hold from a year or from a month of the run, up to and including
+    `to_year` if there is one."""
 
-    from_year: Annotated[int, v.year]
+    from_year: Annotated[int | None, v.year] = None
+    from_month: Annotated[int | None, v.run_month] = None
     to_year: Annotated[int | None, v.year] = None
     set: Annotated[Mapping[str, Mapping[str, Any]], v.table_of(v.table_of(unstructure))]
 
     def __attrs_post_init__(self) -> None:
-        if self.to_year is not None and self.to_year < self.from_year:
-            raise v.unexpected(self.to_year, f"a year from {self.from_year} on", "to_year")
+        if self.from_year is None and self.from_month is None:
+            raise SettingError("this key is missing. Give it, or from_month.", "from_year")
+        if self.from_year is not None and self.from_month is not None:
+            raise SettingError("give from_year or from_month, but not both.", "from_month")
+        first, last = self.from_year, self.to_year
+        if first is not None and last is not None and last < first:
+            raise v.unexpected(last, f"a year from {first} on", "to_year")
 
-    def holds_in(self, year: int) -> bool:
-        return self.from_year <= year and (self.to_year is None or year <= self.to_year)
+    @property
+    def label(self) -> str:
+        """As in "the change from year 5"."""
+        return f"year {self.from_year}" if self.from_month is None else f"month {self.from_month}"
+
+    def start(self, scenario: "Scenario") -> int:
+        """The month of the run, which may lie before it. The annual clock waits for a step."""
+        if self.from_month is None:
+            return 12 * ((self.from_year or 0) - scenario.first_year)
+        return self.from_month + -self.from_month % scenario.step_months
+
+    def end(self, scenario: "Scenario") -> int | None:
+        """The first month after it."""
+        return None if self.to_year is None else 12 * (self.to_year + 1 - scenario.first_year)
 
 
 @attrs.frozen(kw_only=True, field_transformer=_with_life_events)
@@ -87,6 +110,7 @@ class Scenario:
     name: Annotated[str, v.text] = "scenario"
     description: Annotated[str, v.text] = ""
     years: Annotated[int, v.whole(1, v.LONGEST_RUN_YEARS)] = 100
+    months: Annotated[int | None, v.whole(1, 12 * v.LONGEST_RUN_YEARS)] = None
     start_year: Annotated[int | None, v.year] = None
     burn_in_years: Annotated[int, v.whole(0, v.LONGEST_RUN_YEARS)] = 0
     clock: Annotated[str, v.one_of(["monthly", "annual"])] = "monthly"
@@ -106,6 +130,7 @@ class Scenario:
     pregnancy: Annotated[Pregnancy | None, section(Pregnancy)] = None
     birth: Annotated[Birth | None, section(Birth)] = None
     immigration: Annotated[Immigration | None, section(Immigration)] = None
+    net_migration: Annotated[NetMigration | None, section(NetMigration)] = None
     houses: Annotated[Houses | None, section(Houses)] = None
     epidemic: Annotated[Epidemic | None, section(Epidemic)] = None
     neighbourhood: Annotated[Neighbourhood | None, section(Neighbourhood)] = None
@@ -133,7 +158,7 @@ class Scenario:
 
     @cached_property
     def known_periods(self) -> list[tuple[int, "Scenario"]]:
-        """Where `periods.periods` keeps its result."""
+        """Where `periods.by_month` keeps its result."""
         return []
 
     @cached_property
@@ -179,9 +204,22 @@ class Scenario:
     @property
     def gestation_months(self) -> int:
         """From conception to delivery. On the annual clock that is from one step to the next."""
-        if self.pregnancy is None:
+        if self.pregnancy is None or self.pregnancy.is_at_birth:
             return 0
         return 12 if self.clock == "annual" else self.pregnancy.gestation_months
+
+    @property
+    def length_months(self) -> int:
+        """`months` cuts the last year short, but for the annual clock, which takes whole steps."""
+        if self.months is None or self.step_months > 1:
+            return 12 * self.years
+        return min(self.months, 12 * self.years)
+
+    @property
+    def takes_free_men(self) -> bool:
+        """Whether a man who is not looking can be taken for a partner."""
+        is_one_sided = self.pair is not None and self.pair.is_one_sided
+        return is_one_sided or (self.pregnancy is not None and self.pregnancy.father == "marries")
 
     @property
     def first_year(self) -> int:

@@ -10,7 +10,7 @@ from des.files.people import Population
 from des.scenario import values as v
 from des.scenario import yearly
 from des.scenario.structure import entries
-from des.scenario.timed import Months, Numbers, interval
+from des.scenario.timed import Numbers
 from des.scenario.values import SettingError
 from des.scenario.yearly import ByYear
 
@@ -18,20 +18,8 @@ MOST_FOUNDERS = 10_000_000
 _MOST_BABIES = 12
 NO_LIMIT = "no limit"
 NEVER = "never"
-
-# The generations from each of two relatives up to their common ancestor.
-KIN_TIES = {
-    "parent": (0, 1),
-    "grandparent": (0, 2),
-    "great_grandparent": (0, 3),
-    "sibling": (1, 1),
-    "aunt_or_uncle": (1, 2),
-    "cousin": (2, 2),
-    "cousin_once_removed": (2, 3),
-    "second_cousin": (3, 3),
-}
-# Ties through a union, past or present. des/world/kinship.py defines them.
-AFFINAL_TIES = ("step_parent", "step_sibling", "parent_in_law", "sibling_in_law")
+PARENTS = ("mother", "father", "same_sex", "opposite_sex")
+_SOCSIM_VARIANCE = 0.417
 
 
 def _population(value: Any) -> Population:
@@ -47,7 +35,41 @@ def _population(value: Any) -> Population:
 
 
 @attrs.frozen(kw_only=True)
-class Founders:
+class ByAgeAndSex:
+    """Weights for each band of age. `ages` ends with the upper bound of the last."""
+
+    ages: Annotated[tuple[float, ...] | None, v.bounds] = None
+    men_by_age: Annotated[tuple[float, ...] | None, v.list_of(v.amount)] = None
+    women_by_age: Annotated[tuple[float, ...] | None, v.list_of(v.amount)] = None
+
+    def weights(self, male: bool) -> tuple[float, ...]:
+        return (self.men_by_age if male else self.women_by_age) or ()
+
+    def check_weights(self) -> None:
+        for key in ("ages", "men_by_age", "women_by_age"):
+            given = getattr(self, key)
+            if given is None:
+                raise SettingError("give ages, men_by_age and women_by_age together.", key)
+            if key != "ages" and len(given) != len(self.ages or ()) - 1:
+                raise SettingError(
+                    f"found {len(given)} weights and {len(self.ages or ())} ages, expected one age "
+                    "more, as the last ends the last band.",
+                    key,
+                )
+        if not any(self.weights(True) + self.weights(False)):
+            raise SettingError("expected at least one weight above zero.", "women_by_age")
+
+
+@attrs.frozen(kw_only=True)
+class NetMigration(ByAgeAndSex):
+    rate: Annotated[float, v.number(-1, 1, "net migrants per resident per year")]
+
+    def __attrs_post_init__(self) -> None:
+        self.check_weights()
+
+
+@attrs.frozen(kw_only=True)
+class Founders(ByAgeAndSex):
     men: Annotated[int, v.whole(0, MOST_FOUNDERS)] = 0
     women: Annotated[int, v.whole(0, MOST_FOUNDERS)] = 0
     age: Annotated[tuple[float, float] | str, v.or_word("stationary", v.range_of(v.age))] = (0, 100)
@@ -56,6 +78,13 @@ class Founders:
     def __attrs_post_init__(self) -> None:
         if self.population is not None and (self.men or self.women):
             raise SettingError("give a population file or counts of men and women, but not both.")
+        if self.ages or self.men_by_age or self.women_by_age:
+            self.check_weights()
+            if self.population is not None or self.age != (0, 100):
+                raise SettingError("give one of age, ages and population.", "ages")
+            for key, male, count in (("men", True, self.men), ("women", False, self.women)):
+                if count and not any(self.weights(male)):
+                    raise SettingError("expected a weight above zero.", f"{key}_by_age")
 
     @property
     def count(self) -> int:
@@ -78,18 +107,33 @@ class Immigration:
 
 @attrs.frozen(kw_only=True)
 class Attribute:
-    """Something that each person has: by age, drawn once, or taken from the mother."""
+    """Something that each person has: by age, drawn once, or taken from a parent."""
 
     values: Annotated[tuple[str | float, ...] | None, v.list_of(v.attribute)] = None
     ages: Annotated[tuple[float, ...] | None, v.bounds] = None
     shares: Annotated[tuple[float, ...] | None, v.weights] = None
     from_mother: Annotated[bool, v.flag] = False
+    from_parent: Annotated[str | None, v.one_of(PARENTS)] = None
 
-    distribution: Annotated[str | None, v.one_of(["gamma", "lognormal"])] = None
+    distribution: Annotated[str | None, v.one_of(["gamma", "lognormal", "socsim"])] = None
     variance: Annotated[float | None, v.number(0, 10, "a variance")] = None
     heritability: Annotated[float | None, v.number(0, 1, "a correlation")] = None
+    mother_weight: Annotated[float | None, v.unless(0, v.number(0, 1))] = None
+    power: Annotated[float | None, v.unless(1, v.number(0, 100))] = None
+
+    @property
+    def shape(self) -> tuple[str, float]:
+        """The distribution and its variance."""
+        if self.distribution == "socsim":
+            return "socsim", _SOCSIM_VARIANCE
+        return self.distribution or "", self.variance or 0
 
     def __attrs_post_init__(self) -> None:
+        for key in ("mother_weight", "power") if self.distribution != "socsim" else ():
+            if getattr(self, key) is not None:
+                raise SettingError('this needs distribution = "socsim".', key)
+        if self.from_mother and self.from_parent:
+            raise SettingError("give from_mother or from_parent, but not both.", "from_parent")
         if self.distribution is not None:
             self._check_distribution()
             return
@@ -101,18 +145,23 @@ class Attribute:
         if self.ages is None:
             v.same_length("shares", self.shares, "values", self.values)
             return
-        if self.shares is not None or self.from_mother:
-            raise SettingError("what goes by ages has no shares and no from_mother.", "ages")
+        if self.shares is not None or self.from_mother or self.from_parent:
+            raise SettingError("what goes by ages has no shares, and is not inherited.", "ages")
         if self.ages[0]:
             raise v.unexpected(self.ages, "ages that start at 0", "ages")
         v.same_length("values", self.values, "ages", self.ages)
 
     def _check_distribution(self) -> None:
-        for key in ("values", "ages", "shares", "from_mother"):
+        for key in ("values", "ages", "shares", "from_mother", "from_parent"):
             if getattr(self, key):
-                hint = " To inherit it, give heritability." * (key == "from_mother")
+                hint = " To inherit it, give heritability." * key.startswith("from_")
                 raise SettingError(f"what has a distribution has no {key}.{hint}", key)
-        if self.variance is None:
+        if self.distribution == "socsim":
+            if self.variance is not None:
+                raise SettingError(f'that of "socsim" is fixed, at {_SOCSIM_VARIANCE}.', "variance")
+            if self.heritability and (self.mother_weight or self.power is not None):
+                raise SettingError("give this, or mother_weight and power.", "heritability")
+        elif self.variance is None:
             raise SettingError("this key is missing, and a distribution needs it.", "variance")
 
 
@@ -132,33 +181,6 @@ class Alone:
 
     def __attrs_post_init__(self) -> None:
         v.same_length("mean_months", self.mean_months, "ages", self.ages)
-
-
-@attrs.frozen(kw_only=True)
-class Pair:
-    market: Annotated[str, v.one_of(["search", "random", "stochastic", "optimal"])] = "search"
-    every_months: Annotated[Months, interval] = (1, 1)
-    gap_years: Annotated[tuple[float, ...], v.bounds] = (0,)
-    chance: Annotated[Numbers, v.one_or_list_of(v.probability)] = 1
-    barred: Annotated[
-        tuple[str, ...], v.list_of(v.one_of([*KIN_TIES, *AFFINAL_TIES]), may_be_empty=True)
-    ] = (
-        "parent",
-        "grandparent",
-        "sibling",
-    )
-    preferred_gap_years: Annotated[float, v.number(-100, 100)] = 0
-    gap_spread_years: Annotated[float, v.number(0.5, 1000)] = 3
-    sample_size: Annotated[int, v.whole(1, 10_000)] = 30
-    same_sex_share: Annotated[float, v.probability] = 0
-    # None is 0, and is left out of a run's record.
-    outside_share: Annotated[float | None, lambda given: v.probability(given) or None] = None
-    patience_months: Annotated[int | None, v.whole(1, 12_000)] = None
-    targets: Annotated[tuple[ByYear, ...], entries(ByYear)] = ()
-
-    def __attrs_post_init__(self) -> None:
-        yearly.check_targets(self.targets, by_sex=False)
-        v.same_length("chance", self.chance, "gap_years", self.gap_years)
 
 
 _children = v.or_word(NO_LIMIT, v.whole(0, 1000))

@@ -24,6 +24,7 @@ Months = tuple[int, int]
 _numbers = v.one_or_list_of(v.number(0, 1_000_000))
 interval = v.range_of(v.whole(1, 1200))
 
+_FATHERS = ("unknown", "random", "marries")
 _CONDITIONS = {
     "sex": v.one_of(["F", "M"]),
     "marital_status": v.one_of(MARITAL_STATUSES),
@@ -48,10 +49,6 @@ def _coefficients(given: Any) -> dict[str, float]:
     return coefficients
 
 
-def _attribute_or_off(given: Any) -> str | None:
-    return None if given is False else str(v.text(given))
-
-
 @attrs.frozen(kw_only=True)
 class Case:
     when: Annotated[Profile, _when] = attrs.field(factory=dict)
@@ -73,7 +70,7 @@ class Timed:
     rule: Annotated[str | None, v.text] = None
     every_months: Annotated[Months | None, interval] = None
     multiplier: Annotated[float, v.amount] = 1
-    scale_by: Annotated[str | None, _attribute_or_off] = None
+    scale_by: Annotated[str | None, v.or_off(v.text)] = None
     source: Annotated[str | None, v.text] = None  # where the numbers come from, for the reader
 
     from_year: Annotated[int | None, v.year] = None
@@ -295,6 +292,49 @@ class Pregnancy(ByWomansAge):
     among: Annotated[str, v.one_of(["partnered", "all"])] = "partnered"
     gestation_months: Annotated[int, v.whole(1, 24)] = 9
     after_delivery_months: Annotated[Months | None, v.range_of(v.whole(1, 120))] = None
+
+    # These are None at their defaults, and then left out of a run's record.
+    status_at: Annotated[str | None, v.unless("conception", v.one_of(["conception", "birth"]))] = (
+        None
+    )
+    min_interval_months: Annotated[int | None, v.whole(0, 240)] = None
+    father: Annotated[str | None, v.unless("unknown", v.one_of(_FATHERS))] = None
+    father_min_age: Annotated[float | None, v.age] = None
+    father_gap_years: Annotated[float | str | None, v.or_word("any", v.number(-50, 50))] = None
+    father_gap_spread_years: Annotated[float | None, v.number(0, 50)] = None
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if self.is_at_birth and self.kind != "rate":
+            problem = f'"birth" needs a table of birth rates, kind = "rate", not "{self.kind}".'
+            raise SettingError(problem, "status_at")
+        if self.min_interval_months is not None and not self.is_at_birth:
+            raise SettingError(
+                'this needs status_at = "birth". Otherwise gestation_months and '
+                "after_delivery_months space the births.",
+                "min_interval_months",
+            )
+
+    @property
+    def is_at_birth(self) -> bool:
+        """Whether births are drawn directly, with no pregnancy before them."""
+        return self.status_at == "birth"
+
+    @property
+    def interval_months(self) -> Months:
+        """The range of the least time from one delivery to the next."""
+        if self.min_interval_months is not None:
+            return self.min_interval_months, self.min_interval_months
+        least, most = self.rest_months
+        return self.gestation_months + least, self.gestation_months + most
+
+    def why_idle(self, key: str) -> str:
+        if key.startswith("father_") and self.father is None:
+            return 'pregnancy.father is "unknown"'
+        if key == "father_gap_spread_years" and self.father_gap_years == "any":
+            return 'father_gap_years is "any"'
+        is_spacing = key in ("gestation_months", "after_delivery_months")
+        return "min_interval_months is set" * (is_spacing and self.min_interval_months is not None)
 
     @property
     def rest_months(self) -> Months:

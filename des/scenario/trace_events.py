@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
+from des.scenario.communities import every_period
 from des.scenario.life_events import LIFE_EVENTS
+from des.scenario.schema import Scenario
 
 
 class Words(NamedTuple):
@@ -30,6 +32,8 @@ WORDS = {
     "delivery": Words("{person} gave birth", "the end of gestation"),
     "widowed": Words("{person} was widowed by the death of {other}", "a death ends a union"),
     "immigration": Words("a household immigrated", "[immigration]"),
+    "net_migration": Words("migrants {detail}", "net_migration.rate"),
+    "birth_due": Words("{person} was about to give birth, with no partner", "pregnancy.father"),
     "arrival": Words("{person} arrived, aged {age}", "a household arrives whole"),
     "departure": Words("{person} emigrated, aged {age}", "a household leaves whole"),
     "resettle": Words(
@@ -64,5 +68,16 @@ WORDS = {
 # Recorded by built-in processes. A user's own may record them too.
 OPEN_EVENTS = ("infection", "recovery", "immune", "immunity_lost", "discontent")
 # Later than 0.1.0, whose users' processes may have recorded events of these names.
-NEWER_EVENTS = ("relocation", "resettle")
+_NEWER_EVENTS = ("relocation", "resettle", "transit", "net_migration", "birth_due")
 EVENTS = (*dict.fromkeys(each.event for each in LIFE_EVENTS.values()), *WORDS, *OPEN_EVENTS)
+
+
+def is_built_in(scenario: Scenario, event: str) -> bool:
+    """False for a newer name that this scenario has no use for, which is free for a process."""
+    if event not in _NEWER_EVENTS:
+        return True
+    if event in ("relocation", "resettle"):
+        return bool(scenario.communities)
+    if event == "birth_due":
+        return any(period.takes_free_men for period in every_period(scenario))
+    return any(period.section(event) for period in every_period(scenario))

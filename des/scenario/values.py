@@ -78,6 +78,7 @@ def years(high: float) -> Parser:
 
 age = years(OLDEST_AGE)
 year = whole(-FURTHEST_YEAR, FURTHEST_YEAR)
+run_month = whole(0, 12 * LONGEST_RUN_YEARS)
 
 
 def flag(value: Any) -> bool:
@@ -138,6 +139,16 @@ def or_word(word: str, parser: Parser) -> Parser:
             raise SettingError(f'{error.problem[:-1]}, or "{word}".') from None
 
     return parse
+
+
+def unless(default: object, parser: Parser) -> Parser:
+    """None for the default, so that a run's record leaves the key out."""
+    return lambda value: None if (parsed := parser(value)) == default else parsed
+
+
+def or_off(parser: Parser) -> Parser:
+    """`false` takes back what an earlier layer of settings gave."""
+    return lambda value: None if value is False else parser(value)
 
 
 def list_of(item: Parser, may_be_empty: bool = False) -> Parser:

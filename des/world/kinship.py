@@ -78,6 +78,8 @@ def is_affine(tie: str, one: Person, other: Person) -> bool:
     if tie == "step_sibling":
         is_linked = any(is_affine("step_parent", parent, other) for parent in parents(one))
         return is_linked and one not in siblings(other)
+    if tie == "former_partner":
+        return one in partners(other)
     if tie == "parent_in_law":
         return any(one in parents(partner) for partner in partners(other))
     return any(one in siblings(partner) for partner in partners(other))

@@ -126,6 +126,12 @@ def _in_words(share: Fraction) -> str:
     return "1 of 1" if share == 1 else f"{share.numerator} of {share.denominator}"
 
 
+_YEARLY: Final = (
+    *("year", "population", "men", "women", *FLOWS),
+    *("houses", "occupied", "unhoused", "overcrowded"),
+)
+
+
 class Yearbook:
     """Counts at the end of each year, and the births, deaths and migrations within it."""
 
@@ -153,10 +159,10 @@ class Yearbook:
         self._before = totals
 
     def reopen(self, rows: list[dict[str, int]]) -> None:
-        self.rows, self._before = rows, self._totals()
+        self.rows, self._before = rows, {flow: sum(row[flow] for row in rows) for flow in FLOWS}
 
     def _totals(self) -> dict[str, int]:
         return {flow: getattr(self._world, flow) for flow in FLOWS}
 
     def columns(self) -> Columns:
-        return ((name, [row[name] for row in self.rows]) for name in self.rows[0])
+        return ((name, [row[name] for row in self.rows]) for name in _YEARLY)

@@ -22,7 +22,8 @@ class Pool(Ranks):
         self, people: People, community: int, male: bool, to_cohabit: bool, same_sex: bool
     ) -> None:
         super().__init__()
-        self._people = people
+        self.people = people
+        self.are_seekers = True
         self.community = community
         self.male = male
         self.to_cohabit = to_cohabit
@@ -34,6 +35,11 @@ class Pool(Ranks):
     def leave(self, person: Person) -> None:
         self.remove(person.born << _ID_BITS | person.id)
 
+    def has(self, person: Person) -> bool:
+        key = person.born << _ID_BITS | person.id
+        place = self.first_from(key)
+        return place < self.count and self.at(place) == key
+
     def first_born_from(self, month: int) -> int:
         """The place of the eldest seeker born in `month` or later."""
         return self.first_from(month << _ID_BITS)
@@ -43,7 +49,7 @@ class Pool(Ranks):
         return self.at(place) >> _ID_BITS
 
     def person_at(self, place: int) -> Person:
-        return self._people[self.at(place) & _ID_MASK]
+        return self.people[self.at(place) & _ID_MASK]
 
     def place_of(self, person: Person) -> int:
         return self.first_from(person.born << _ID_BITS | person.id)
@@ -53,8 +59,8 @@ class Pool(Ranks):
 
     def in_random_order(self, draw: Draw) -> list[Person]:
         order = shuffled(self.ids(), draw)
-        self._people.fetch(order, with_partners=False)
-        return [self._people[subject] for subject in order]
+        self.people.fetch(order, with_partners=False)
+        return [self.people[subject] for subject in order]
 
 
 def _kind(male: bool, to_cohabit: bool, same_sex: bool) -> int:

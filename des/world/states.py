@@ -22,7 +22,7 @@ TRANSITIONS: Final[dict[str, dict[str, dict[str, str]]]] = {
         "marriageable": {CHILD: SINGLE},
         "want_partner": {SINGLE: SEEKING, ALONE: SEEKING},
         "give_up": {SEEKING: SINGLE},
-        "pair": {SEEKING: PAIRED},
+        "pair": dict.fromkeys((SEEKING, CHILD, SINGLE, ALONE), PAIRED),  # some are only chosen
         "couple": {CHILD: PAIRED},  # they entered the population together
         "marry": {PAIRED: PAIRED},
         "break_up": {PAIRED: ALONE},

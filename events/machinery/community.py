@@ -13,7 +13,7 @@ from des.kernel.ledger import Ledger
 from des.kernel.trace import Event, Subscriber
 from des.kernel.transitions import ByChance, Calendar, Handler, Timing, Transition
 from des.scenario.communities import plans
-from des.scenario.periods import in_force
+from des.scenario.periods import in_month
 from des.scenario.schema import Scenario
 from des.vocabulary import COMMUNITY
 from des.world.houses import House
@@ -45,11 +45,13 @@ class Community:
         self.lodge: Lodge | None = None
         self.rehouse: Callable[[Person, House, int, str], None] | None = None
         self.add_houses: Callable[[int], None] | None = None
+        self.rosters: dict[str, Any] = {}
         self.clear()
 
     def clear(self) -> None:
         """Drop the rules."""
         self.rules: dict[str, Any] = {}  # those that other rules call, by name
+        self.earlier_rosters, self.rosters = self.rosters, {}
         # Each is asked about a seeker and their match, and can put off their pairing.
         self.objections: list[Callable[[Person, Person], bool]] = []
         self.each_month: list[Callable[[], None]] = []
@@ -126,7 +128,8 @@ class Community:
 
     def settings_before(self) -> Scenario:
         """Those under which the person being visited has lived: last month's, or their origin's."""
-        return in_force(self.plan, self.year(-1)) if self._origin is None else self._origin.settings
+        origin = self._origin
+        return in_month(self.plan, self.clock.now - 1) if origin is None else origin.settings
 
     def year_before(self, months_ahead: int) -> int:
         """The year of those settings."""

@@ -12,7 +12,7 @@ from des.errors import InputError, InputWarning, suggest
 from des.kernel.trace import Event
 from des.scenario.communities import plan_of
 from des.scenario.schema import BUILT_IN_VARIABLES, Scenario
-from des.scenario.trace_events import EVENTS, NEWER_EVENTS, OPEN_EVENTS
+from des.scenario.trace_events import EVENTS, OPEN_EVENTS, is_built_in
 from des.vocabulary import BORN_IN, COMMUNITY, TAKEN_NAMES
 from des.world.houses import House
 from des.world.people import People
@@ -108,8 +108,7 @@ class Controls:
 
     def declare(self, event: str) -> None:
         """Add a kind of event, for `record` and `on`."""
-        free = (*OPEN_EVENTS, *(() if self._engine.plan.communities else NEWER_EVENTS))
-        if event in EVENTS and event not in free:
+        if event in EVENTS and event not in OPEN_EVENTS and is_built_in(self._engine.plan, event):
             raise InputError(f"'{event}' is a built-in event. Give yours another name.")
         self._own_events.add(event)
 

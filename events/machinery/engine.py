@@ -7,7 +7,7 @@ from des.kernel.clock import Clock
 from des.kernel.streams import Streams
 from des.kernel.trace import Event, Trace
 from des.scenario.life_events import PHASES
-from des.scenario.periods import in_force
+from des.scenario.periods import in_month
 from des.scenario.schema import Scenario
 from des.world.person import Value
 from des.world.world import World
@@ -40,7 +40,7 @@ class Engine:
         self.last_founder = max(ids, default=0)
 
     def at_the_start(self, plan: Scenario) -> Scenario:
-        return in_force(plan, plan.first_year + max(self.clock.now - 1, 0) // 12)
+        return in_month(plan, self.clock.now - 1)
 
     def year(self, months_ahead: int = 0) -> int:
         return self.plan.first_year + (self.clock.now + months_ahead) // 12

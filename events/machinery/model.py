@@ -8,7 +8,17 @@ from des.scenario import communities, periods
 from des.scenario.life_events import LifeEvent
 from des.scenario.schema import Scenario
 
-from .. import ageing, attributes, birth, children_wanted, housing, migration, pairing, singles
+from .. import (
+    ageing,
+    attributes,
+    birth,
+    children_wanted,
+    housing,
+    migration,
+    net_migration,
+    pairing,
+    singles,
+)
 from ..exogamy import JoiningHusband
 from .community import Community
 from .controls import Controls
@@ -19,10 +29,10 @@ _ENTRIES = ("founder", "birth", "arrival")
 
 def install(everywhere: list[Community]) -> None:
     engine = everywhere[0].engine
-    turning_years = set(periods.turning_years(engine.plan))
+    turning_months = set(periods.turning_months(engine.plan))
 
     def open_month() -> None:
-        if engine.clock.now % 12 == 0 and engine.year() in turning_years:
+        if engine.clock.now in turning_months:
             _begin_period(engine, everywhere)
         for here in everywhere:
             for action in here.each_month:
@@ -56,7 +66,8 @@ def _rules(scenario: Scenario) -> Iterator[Callable[[Community], object]]:
     """Each makes a rule in a community, if that has it. A rule lives on through its subscriptions,
     which run in this order."""
     yield _greet_newcomers
-    for module in (ageing, attributes, migration, children_wanted, singles, pairing, birth):
+    first = (ageing, attributes, migration, net_migration, children_wanted)
+    for module in (*first, singles, pairing, birth):
         yield module.install
     yield from housing.FIRST if scenario.houses else ()
     for event in scenario.life_events.values():
@@ -88,12 +99,12 @@ def _make_rules(engine: Engine, everywhere: list[Community]) -> None:
 
 def _begin_period(engine: Engine, everywhere: list[Community]) -> None:
     earlier = [here.settings for here in everywhere]
-    engine.settings = periods.in_force(engine.plan, engine.year())
+    engine.settings = periods.in_month(engine.plan, engine.clock.now)
     engine.switchboard.clear()
     engine.chances.clear()
     for here in everywhere:
         here.clear()
-        here.settings = periods.in_force(here.plan, engine.year())
+        here.settings = periods.in_month(here.plan, engine.clock.now)
     _make_rules(engine, everywhere)
     engine.clock.drop_unclaimed()
     for here, before in zip(everywhere, earlier, strict=True):

@@ -60,11 +60,11 @@ class PersonalFertility:
         self._months_apart = settings.gestation_months + sum(settings.rest_months) / 2
         self._allowances = [1.0, 1.0]
         attribute = (scenario.attributes or {}).get(settings.scale_by or "")
-        if attribute is not None and attribute.distribution and attribute.variance:
+        if attribute is not None and all(attribute.shape):
             # Imported here, so that a fault in a scenario is reported before numpy has been loaded.
             from des.rates.heterogeneity import allowances
 
-            self._allowances = allowances(attribute.distribution, attribute.variance)
+            self._allowances = allowances(*attribute.shape)
 
     def conceiving(self, rate: float, usual: float, scale: float) -> float:
         """In a month, where a factor of 1 has the chance `usual` and deliveries at this `rate`."""

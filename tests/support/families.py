@@ -14,7 +14,7 @@ from des.events.machinery.engine import Engine
 from des.events.machinery.registry import RULES
 from des.kernel.trace import COLUMNS
 from des.results.tables import from_trace
-from des.scenario.sections import KIN_TIES
+from des.scenario.pair import KIN_TIES
 from des.world import invariants
 from des.world.kinship import Bar
 

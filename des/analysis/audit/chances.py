@@ -62,14 +62,14 @@ def scaled(
         return usual
     if isinstance(section, Pregnancy) and is_births(section):
         trait = (period.attributes or {}).get(section.scale_by)
-        if trait is None or not (trait.distribution and trait.variance):
+        if trait is None or not all(trait.shape) or section.is_at_birth:
             return usual * scales
         # Nobody passes the ceiling, and all rates are raised to make up for that.
         apart = section.gestation_months + sum(section.rest_months) / 2
         ceiling = (period.birth or Birth()).babies_per_delivery / (
             12 if period.step_months > 1 else apart
         )
-        steps = allowances(trait.distribution, trait.variance)
+        steps = allowances(*trait.shape)
         raised = np.interp(usual / ceiling, np.linspace(0, 1, len(steps)), steps)
         return np.minimum(usual * raised * scales, ceiling)
     # The annual clock spreads an attempt's chance over the months between two.

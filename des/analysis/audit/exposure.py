@@ -23,10 +23,12 @@ from des.analysis.audit.states import (
 )
 from des.analysis.audit.turns import Spells
 from des.analysis.columns import NEVER, NOBODY, Flags, Ints, whole
+from des.rates.cases import as_text
 from des.rates.table import to_months
 from des.scenario.life_events import BreakUp, Relocation
 from des.scenario.sections import Houses
 from des.scenario.timed import Pregnancy
+from des.scenario.transit import Transit
 from des.vocabulary import ALTERED_WISHES
 
 MARKETS = {"want_partner": TO_MARRY, "cohabit": TO_COHABIT}
@@ -57,7 +59,17 @@ def _is_free_to_marry(status: Ints) -> Flags:
 
 
 def _single(scope: Scope, spells: Spells) -> Spells:
+    if scope.period.pair is not None and scope.period.pair.is_one_sided:
+        spells = spells.where(~scope.states.lives.male[spells.who])
     return scope.turn.keep_any(spells, scope.states.partnership, (SINGLE, ALONE))
+
+
+def _has_other_group(scope: Scope, spells: Spells) -> Spells:
+    assert isinstance(scope.section, Transit)
+    track, values = scope.states.attribute(scope.section.attribute)
+    only = scope.section.only_destination
+    there = [place for place, value in enumerate(values) if as_text(value) == only]
+    return scope.turn.keep(spells, lambda group: ~np.isin(group, there), track)
 
 
 def _free_to_marry(scope: Scope, spells: Spells) -> Spells:
@@ -173,7 +185,7 @@ _CONDITIONS: dict[str, Callable[[Scope, Spells], Spells]] = {
     for condition in (
         *(_single, _free_to_marry, _partner_free_to_marry, _in_couple, _married, _cohabiting),
         *(_among, _separated, _grown_child_at_home, _house_to_be_had, _head, _has_destination),
-        _may_bear,
+        *(_may_bear, _has_other_group),
     )
 }
 

@@ -7,7 +7,7 @@ from des.analysis.audit.states import States
 from des.analysis.audit.turns import Turn
 from des.analysis.columns import Ints
 from des.scenario import yearly
-from des.scenario.periods import in_force
+from des.scenario.periods import in_month
 from des.scenario.schema import Scenario
 from des.scenario.timed import Pregnancy, Timed
 
@@ -28,7 +28,7 @@ class Scope:
         first, after = months.start, months.stop
         self.states, self.name, self.plan, self.step = states, name, plan, states.step
         self.communities = communities
-        self.period = period = in_force(plan, plan.first_year + first // 12)
+        self.period = period = in_month(plan, first)
         self.event = plan.life_events[name]
         self.section: Timed = period.section(name)
         self.armed = armed  # the month since which the section has been one of attempts
@@ -36,7 +36,8 @@ class Scope:
         lead = period.gestation_months if isinstance(section, Pregnancy) else 0
         self.is_births = chances.is_births(section)
         lag = lead if self.is_births else 0
-        self.turn = Turn(states, states.place[name], lag)
+        self.is_direct = isinstance(section, Pregnancy) and section.is_at_birth
+        self.turn = Turn(states, states.place["delivery" if self.is_direct else name], lag)
         self.own_turn = Turn(states, states.place["delivery" if self.is_births else name])
         self.first, self.after = first and first + lag, min(after + lag, states.run.months)
         self.is_attempts = section.kind == "per_attempt" and self.step == 1

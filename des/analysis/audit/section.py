@@ -81,7 +81,8 @@ def tallies(scope: Scope) -> Iterator[Tally]:
         )
         expected = Expected(scope, hidden, profiles, last[0])
         numbers = expected.totals(spells.where(these), waits.where(these), scales[these])
-        scale_by = scope.section.scale_by
+        # Where births are passed on, those with a high factor pass on most.
+        scale_by = None if scope.is_direct else scope.section.scale_by
         case = (
             cases.label(profiles[0]),
             scale_by and f"{scale_by} {[*_SCALE_BANDS.values()][level]}",

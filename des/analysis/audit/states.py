@@ -30,6 +30,7 @@ from des.results.run import Run
 from des.scenario.communities import every_period
 from des.scenario.life_events import PHASES, UNION_ENDS
 from des.scenario.schema import Scenario
+from des.scenario.trace_events import is_built_in
 from des.vocabulary import BORN_IN, COMMUNITY
 
 TICKS = 64  # in a month
@@ -148,6 +149,10 @@ class States:
         named = {name: at for name, at in named.items() if name in in_use or name in _ALWAYS}
         at = np.array([named.get(kind, 0) for kind in kinds.known], dtype=np.int64)[kinds.places]
         at[kinds.are("want_partner") & ~self._is_plain] = place["cohabit"]
+        at[kinds.are("give_up") & self._details.are("transit")] = 0
+        if is_built_in(self.run.scenario, "birth_due"):
+            due = np.flatnonzero(kinds.are("birth_due"))
+            at[np.r_[due, due + 1]] = place["delivery"]  # and the wedding that follows
         at[kinds.are("attribute") & (cause == 0)] = place["ageing"]
         at[kinds.are("death", "pregnancy") & ~self._is_plain] = 0
         at[kinds.are("death") & (cause != 0)] = 0
@@ -310,6 +315,13 @@ class States:
         """Whether each lived in one of them just before that tick."""
         places = [self.communities.index(name) for name in communities]
         return np.isin(self.community.before(who, tick), places)
+
+    def net_migrants(self) -> Rows:
+        """The arrivals and departures that [net_migration] brought about."""
+        cause = whole(self.run.arrow["events"], "cause", 0)
+        is_net = np.r_[False, self._kinds.are("net_migration")][cause]
+        every = Rows(self._who, self._other, self._tick, self._house, self._is_plain)
+        return every.where(is_net & self._kinds.are("arrival", "departure"))
 
     def count(self, kind: str, communities: list[str]) -> int:
         """The events of a kind whose detail is their community."""

@@ -27,6 +27,7 @@ FALSE_ALARM = 0.01
 FLAGS = ("high", "low")
 # Partners are said to be short when unions fall below this share of what the table would give.
 _ENOUGH = 0.9
+_FAMILY_VARIANCE = 25.0
 _SUMS = ["exposure_years", "observed", "expected", "variance"]
 _KEYS = ["section", "by", "group", "sex", "age"]
 COLUMNS = [*_KEYS, *_SUMS[:3], "observed_rate", "expected_rate", "standard_error", "z"]
@@ -65,14 +66,14 @@ def audit_of(run: Run, lives: Lives, community: str | None = None) -> pd.DataFra
             rows += _unions(states, name, cells, settings, everywhere)
         for names, plan in groups:
             rows += _targets(states, name, names, plan)
-    rows += _immigration(states, groups)
+    rows += [*_immigration(states, groups), *_net_migration(states, groups)]
     order = {name: place for place, name in enumerate(dict.fromkeys(r["section"] for r in rows))}
     rows.sort(key=lambda row: order[row["section"]])
     return _judged(pd.DataFrame(rows, columns=[*_KEYS, *_SUMS, "clump", "verdict", "note"]))
 
 
 def _periods(run: Run, plan: Scenario) -> Iterator[Period]:
-    begun = [(12 * (year - plan.first_year), period) for year, period in periods.periods(plan)]
+    begun = periods.by_month(plan)
     ends = [month for month, _ in begun[1:]]
     for (first, period), after in zip(begun, [*ends, run.months], strict=True):
         if first < run.months:
@@ -160,6 +161,11 @@ def _caveat(run: Run, name: str, settings: list[Scenario]) -> str:
     """What may explain a flag. It is kept only where there is one."""
     if name == "death" and "deaths by kill" in run.record.own_code:
         return "Deaths by kill() count as the table's unless they were given a detail."
+    if name == "pregnancy" and any(p.pregnancy and p.pregnancy.is_at_birth for p in settings):
+        return (
+            "A birth is lost where the woman to whom it falls has just had one, and no woman of "
+            "her case and near her age can take her place."
+        )
     is_rate = any(period.pregnancy and is_births(period.pregnancy) for period in settings)
     if name == "pregnancy" and any(p.pregnancy and p.pregnancy.scale_by for p in settings):
         return (
@@ -183,7 +189,8 @@ def _unions(
     turn = Turn(states, states.place[name])
     seeking = turn.keep_any(turn.present(0, months), states.partnership, [MARKETS[name]])
     pairs = states.rows("pair")
-    pairs = pairs.where(pairs.is_plain == (name == "want_partner"))
+    is_at_birth = pairs.tick % TICKS == states.place["delivery"]
+    pairs = pairs.where((pairs.is_plain == (name == "want_partner")) & ~is_at_birth)
     who, tick = np.r_[pairs.who, pairs.other], np.tile(pairs.tick, 2)
     is_here = states.is_in(names, who, tick)
     who, month = who[is_here], tick[is_here] // TICKS
@@ -207,7 +214,7 @@ def _unions(
             pd.DataFrame(dict(zip(_SUMS, numbers, strict=True))).rename_axis("age").reset_index()
         )
         frame = frame[frame.observed + frame.expected > 0].assign(sex=sex, clump=1.0)
-        if frame.empty:
+        if frame.empty or not (cells.sex == sex).any():  # under `seekers`, men are only chosen
             continue
         total, share = next(_grouped(section, frame, "all")), 0.0
         if waited.sum():
@@ -276,6 +283,25 @@ def _immigration(states: States, groups: list[tuple[list[str], Scenario]]) -> It
         variance = sum(count % 1 * (1 - count % 1) for count in wanted)
         numbers = len(wanted), arrived, sum(wanted), variance
         yield _row("immigration", "all", "", **dict(zip(_SUMS, numbers, strict=True)))
+
+
+def _net_migration(states: States, groups: list[tuple[list[str], Scenario]]) -> Iterator[Row]:
+    """Migrants come and go by count, so only the last family to leave can make a difference."""
+    turn, moves = Turn(states, states.place["arrival"]), states.net_migrants()
+    for names, plan in groups:
+        for first, after, period in _periods(states.run, plan):
+            if period.net_migration is None or not (rate := period.net_migration.rate):
+                continue
+            here = [states.communities.index(name) for name in names]
+            spells = turn.keep_any(turn.present(first, after), states.community, here)
+            years = float((spells.after - spells.first).sum()) / 12
+            these = moves.where((first * TICKS <= moves.tick) & (moves.tick < after * TICKS))
+            count = int(states.is_in(names, these.who, these.tick + 1).sum())
+            span = f"{plan.first_year + first // 12} to {plan.first_year + (after - 1) // 12}"
+            group = f"{span}, {'arriving' if rate > 0 else 'leaving'}"
+            group += f", in {', '.join(names)}" * (names != states.communities)
+            numbers = years, count, abs(rate) * years, _FAMILY_VARIANCE * len(names)
+            yield _row("net_migration", "year", group, **dict(zip(_SUMS, numbers, strict=True)))
 
 
 def _tail(observed: Floats, expected: Floats, variance: Floats) -> Floats:

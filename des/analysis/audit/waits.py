@@ -15,8 +15,8 @@ from des.analysis.audit.turns import Spells
 from des.analysis.columns import Flags, Floats, Ints
 from des.rates.cases import Profile
 from des.rates.table import by_month
+from des.scenario import periods
 from des.scenario.communities import distinct
-from des.scenario.periods import in_force, periods
 from des.scenario.schema import Scenario
 from des.scenario.timed import Pregnancy, Timed
 from des.scenario.values import SettingError
@@ -51,8 +51,7 @@ class HiddenWaits:
         if self._scope.is_births:
             return None
         plan, delay = self._scope.plan, None
-        for year, period in periods(plan):
-            month = 12 * (year - plan.first_year)
+        for month, period in periods.by_month(plan):
             now = self._delay_in(period) if month <= self._scope.first else None
             if now is not None and (delay is None or attrs.evolve(delay, before=None) != now):
                 delay = attrs.evolve(now, before=None if delay is None else (month, delay))
@@ -112,12 +111,12 @@ class HiddenWaits:
 
     def _joined(self) -> Track:
         """The month in which each person last came from a community that makes no attempts."""
-        states, year = self._scope.states, self._scope.plan.first_year + self._scope.first // 12
+        states, name, month = self._scope.states, self._scope.name, self._scope.first
         without = [
-            name
+            community
             for names, plan in distinct(states.run.scenario)
-            if getattr(in_force(plan, year).section(self._scope.name), "kind", "") != "per_attempt"
-            for name in names
+            if getattr(periods.in_month(plan, month).section(name), "kind", "") != "per_attempt"
+            for community in names
         ]
         moves = states.rows("resettle")
         moves = moves.where(states.is_in(without, moves.who, moves.tick))
@@ -158,14 +157,11 @@ class HiddenWaits:
         plan, found = self._scope.plan, []
         known: dict[tuple[int, int], Timed | None] = {}
         for earlier in range(month - 1, month - 1 - count, -1):
-            years = (
-                plan.first_year + earlier // 12,
-                plan.first_year + (earlier + self._scope.lead) // 12,
-            )
-            if years not in known:
-                section = in_force(plan, years[0]).section(self._scope.name)
-                known[years] = section and section.by_chance_in(years[1])
-            found.append((known[years], years[1]))
+            section = periods.in_month(plan, earlier).section(self._scope.name)
+            year = plan.first_year + (earlier + self._scope.lead) // 12
+            if (key := (id(section), year)) not in known:
+                known[key] = section and section.by_chance_in(year)
+            found.append((known[key], year))
         return found
 
     def _delay_in(self, period: Scenario) -> Delay | None:

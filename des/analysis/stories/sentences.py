@@ -10,10 +10,10 @@ from des.analysis.selection import Row, only, rows, select_events
 from des.results.run import Run
 from des.scenario.communities import plans
 from des.scenario.life_events import LIFE_EVENTS, LifeEvent
-from des.scenario.periods import in_force
+from des.scenario.periods import in_month
 from des.scenario.schema import Scenario
 from des.scenario.timed import OfCouples
-from des.scenario.trace_events import NEWER_EVENTS, WORDS
+from des.scenario.trace_events import WORDS, is_built_in
 from des.vocabulary import BORN_IN, COMMUNITY
 
 # event -> its sentence for a marriage, and for a cohabitation
@@ -118,9 +118,10 @@ def count(number: int, one: str, many: str = "") -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
-def is_built_in(scenario: Scenario, event: str) -> bool:
-    """False for a name that only communities use, in a run where a process of the user's did."""
-    return bool(scenario.communities) or event not in NEWER_EVENTS
+def length(run: Run) -> str:
+    years, months = divmod(run.months, 12)
+    parts = [count(years, "year")] * bool(years) + [count(months, "month")] * bool(months)
+    return " and ".join(parts)
 
 
 def life_event_of(scenario: Scenario, row: Row) -> LifeEvent | None:
@@ -136,7 +137,7 @@ def settings_of(run: Run, row: Row) -> Scenario:
         community = only(run, "houses", "id", row["house"], "house")[COMMUNITY]
     elif scenario.communities:
         community = _community_before(run, row)
-    return in_force(plans(scenario)[community], scenario.first_year + row["month"] // 12)
+    return in_month(plans(scenario)[community], row["month"])
 
 
 def _community_before(run: Run, row: Row) -> str:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from des.analysis.selection import Row, only
-from des.analysis.stories.sentences import Narrator, date, is_built_in, life_event_of, settings_of
+from des.analysis.stories.sentences import Narrator, date, life_event_of, settings_of
 from des.results.run import Run
 from des.scenario.communities import every_period
-from des.scenario.trace_events import WORDS
+from des.scenario.trace_events import WORDS, is_built_in
 from des.scenario.yearly import of_year
 
 _IN_EPIDEMIC = {
@@ -19,6 +19,7 @@ _IN_EPIDEMIC = {
     ("immunity_lost", ""): "chance, by epidemic.immunity_loss",
     ("death", "epidemic"): "chance, by epidemic.fatality",
 }
+_GIVING_UP = {"transit": "a change of group", "with all seekers": "pair.give_up_in_months"}
 _IN_NEIGHBOURHOOD = {
     ("move", "neighbours"): "the nearest vacant house that meets neighbourhood.tolerance",
     ("move", "settled"): "with no [pair], [neighbourhood] gives everyone a house",
@@ -83,7 +84,11 @@ def rule_of(run: Run, row: Row) -> str:
         return "houses.stock" if detail == "stock" else "the population file"
     if event == "death" and (detail or row["cause"]):
         return detail or "your own"
+    if event == "give_up" and detail:
+        return _GIVING_UP.get(detail, "pair.seekers")
     declared = life_event_of(run.scenario, row)
+    if event == "delivery" and not row["cause"]:
+        declared = run.scenario.life_events["pregnancy"]
     name = declared.name if declared else ""
     section = scenario.section(name) if declared else None
     if section is not None:

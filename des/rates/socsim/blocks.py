@@ -12,6 +12,7 @@ from des.files.table import quoted, warn
 
 STATUSES = ("single", "divorced", "widowed", "married", "cohabiting")
 TOP_PARITY = 9
+LAST_GROUP = 59
 _LAST_MONTH = 2400
 _FORMS = {
     "birth": ("GROUP", "SEX", "STATUS", "PARITY"),
@@ -21,7 +22,7 @@ _FORMS = {
     "transit": ("GROUP", "SEX", "STATUS", "DESTINATION"),
     "cohab_prob": ("GROUP", "SEX"),
 }
-_GROUPS = tuple(str(group) for group in range(1, 60))
+_GROUPS = tuple(str(group) for group in range(1, LAST_GROUP + 1))
 _WORDS = {
     "GROUP": _GROUPS,
     "DESTINATION": _GROUPS,
@@ -49,11 +50,16 @@ class Key(NamedTuple):
 
 @attrs.define
 class Block:
+    source: str
     line: int
     header: str
     by_duration: bool = False
     ends: list[int] = attrs.field(factory=list)  # in months, each the first beyond its band
     values: list[float] = attrs.field(factory=list)
+
+    @property
+    def place(self) -> str:
+        return f"{self.source}, line {self.line}"
 
 
 def read_blocks(text: str, source: str) -> dict[Key, Block]:
@@ -62,48 +68,48 @@ def read_blocks(text: str, source: str) -> dict[Key, Block]:
     ignored = []
     key = None
     for line, written in enumerate(lines_of(text, source), 1):
-        words = _words(written)
+        words = words_of(written)
         place = f"{source}, line {line}"
         if not words or words[0].startswith("*"):
             continue
         if words[0] in _FORMS and (line > 1 or words[1:2] in ([g] for g in _GROUPS)):
-            key = _key(words, place)
+            key = key_of(words, place)
             if key in blocks:
                 warn(f"{place}: this block replaces the same one on line {blocks.pop(key).line}.")
-            blocks[key] = Block(line, " ".join(written.partition("#")[0].split()))
+            blocks[key] = Block(source, line, " ".join(written.partition("#")[0].split()))
         elif words[0] == "duration_specific" and words[1:2] in (["marriage"], ["transit"]):
-            by_duration.append(_key(words[1:], place))
+            by_duration.append(key_of(words[1:], place))
         elif line == 1:
             continue  # SOCSIM never reads it, so it need not be marked as a comment
         elif words[0][0] in "0123456789.-":
             if key is None:
                 raise InputError(f"{place}: found a row of rates with no header above it.")
-            _add_row(blocks[key], key, words, place)
+            add_row(blocks[key], key, words, place)
         elif words[0] in _DIRECTIVES or words[0].startswith("agedif_"):
             ignored.append(f"{words[0]} (line {line})")
             key = None
         else:
             hint = suggest(words[0][:50], _FORMS)
             if words[0] == "include":
-                hint = "Oikos does not run .sup files: name the rate file itself."
+                hint = "Name the rate file itself, or give the whole .sup file as the scenario."
             raise InputError(f"{place}: found {quoted(words[0])}, expected a rate block. {hint}")
     for key in by_duration:
         if key in blocks:
             blocks[key].by_duration = True
-    _check_whole(blocks, source)
+    _check_whole(blocks)
     if ignored:
         warn(f"{source}: only rate blocks are read, so not used: {', '.join(ignored[:20])}.")
     return blocks
 
 
-def _words(line: str) -> list[str]:
+def words_of(line: str) -> list[str]:
     """Also as a spreadsheet saves them, with commas or semicolons between."""
     line = line.partition("#")[0].replace('"', " ").replace(";", " ").lower()
     spaced = line.strip().strip(",").split()
     return spaced if len(spaced) > 2 and ", " not in line else re.findall(r"[^\s,]+", line)
 
 
-def _key(words: list[str], place: str) -> Key:
+def key_of(words: list[str], place: str) -> Key:
     event, *rest = words
     form = _FORMS[event]
     if len(rest) != len(form):
@@ -120,7 +126,7 @@ def _key(words: list[str], place: str) -> Key:
     return Key(event, int(rest[0]), sex, "".join(rest[2:3]), int(rest[3]) if rest[3:] else 0)
 
 
-def _add_row(block: Block, key: Key, words: list[str], place: str) -> None:
+def add_row(block: Block, key: Key, words: list[str], place: str) -> None:
     found = f"{place}: found {quoted(' '.join(words))}"
     try:
         years, months, value = (cells.number(word, usual=".") for word in words)
@@ -147,17 +153,25 @@ def _add_row(block: Block, key: Key, words: list[str], place: str) -> None:
     block.values.append(value)
 
 
-def _check_whole(blocks: dict[Key, Block], source: str) -> None:
+def _check_whole(blocks: dict[Key, Block]) -> None:
     for block in blocks.values():
         if not block.ends:
-            raise InputError(f"{source}, line {block.line}: the block has no rows.")
+            raise InputError(f"{block.place}: the block has no rows.")
+    if found := cut_short(blocks):
+        last, other = found
+        raise InputError(
+            f"{last.place}: the last block stops at {last.ends[-1] / 12:g} years, and the like "
+            f"block on line {other.line} goes on to {other.ends[-1] / 12:g}. The file seems cut "
+            "short; if not, add a last row."
+        )
+
+
+def cut_short(blocks: dict[Key, Block]) -> tuple[Block, Block] | None:
+    """A file's last block, and a like one that goes on beyond it."""
     for key, last in list(blocks.items())[-1:]:
         for other_key, other in blocks.items():
             shorter = last.ends == other.ends[: len(last.ends)] != other.ends
             zero_beyond = not any(other.values[len(last.ends) :]) and not last.values[-1]
             if other_key.event == key.event and shorter and not zero_beyond:
-                raise InputError(
-                    f"{source}, line {last.line}: the last block stops at {last.ends[-1] / 12:g} "
-                    f"years, and the like block on line {other.line} goes on to "
-                    f"{other.ends[-1] / 12:g}. The file seems cut short; if not, add a last row."
-                )
+                return last, other
+    return None

@@ -2,7 +2,9 @@
 
 import re
 from bisect import bisect_right
+from collections.abc import Mapping
 from itertools import product
+from typing import Any
 
 from des.errors import InputError
 from des.files.cells import MARITAL_STATUSES
@@ -28,10 +30,10 @@ _EVENTS = {
 # SOCSIM's divorce is the moment a couple part, so our separated are its divorced.
 _THEIR_STATUS = {"not_applicable": "single", "never_married": "single", "separated": "divorced"}
 _CHAIN = {"divorced": "single", "widowed": "divorced", "cohabiting": "married"}
-_NEVER: Steps = ((0.0,), (0.0,))
+NEVER: Steps = ((0.0,), (0.0,))
 _YOUNGEST_GROOM_YEARS = 15
 _ALWAYS: Steps = ((0.0, _YOUNGEST_GROOM_YEARS), (0.0, 1.0))
-_EARLY_END_YEARS = 85
+EARLY_END_YEARS = 85
 
 
 def is_socsim(text: str) -> bool:
@@ -48,8 +50,10 @@ def read_socsim(text: str, source: str, event: str, options: RateOptions) -> Rat
     sexes = _sexes(blocks, theirs, options, source)
     statuses = (only_status,) if only_status else MARITAL_STATUSES
     parities = range(TOP_PARITY + 1 if theirs == "birth" else 1)
+    # A file for one later group alone has no earlier group to borrow from.
+    first_group = min(key.group for key in blocks)
     by_theirs = {
-        cell: _look_up(blocks, Key(theirs, group, *cell))
+        cell: look_up(blocks, Key(theirs, group, *cell), first_group)
         for cell in product(sexes, {_THEIR_STATUS.get(each, each) for each in statuses}, parities)
     }
     found = {
@@ -67,8 +71,8 @@ def read_socsim(text: str, source: str, event: str, options: RateOptions) -> Rat
         source,
     )
     last_month = max(block.ends[-1] for block in used.values())
-    of_block = {line: _steps(block, theirs, last_month) for line, block in used.items()}
-    steps = {cell: of_block[block.line] if block else _NEVER for cell, block in found.items()}
+    of_block = {line: steps_of(block, theirs, last_month) for line, block in used.items()}
+    steps = {cell: of_block[block.line] if block else NEVER for cell, block in found.items()}
     if is_one_queue:
         warn(
             f"{source}: only women have marriage rates, as for SOCSIM's single queue. So every man "
@@ -76,19 +80,19 @@ def read_socsim(text: str, source: str, event: str, options: RateOptions) -> Rat
         )
         steps |= {cell: _ALWAYS for cell in steps if cell[0] == "M"}
     if theirs == "divorce":
-        steps = {("F", *cell[1:]): _either([*steps.values()]) for cell in steps}
-    matters = [_matters(steps, part) for part in range(3)]
+        steps = {("F", *cell[1:]): either([*steps.values()]) for cell in steps}
+    named = [matters(steps, part) for part in range(3)]
     names_sex = options.sex is not None or (theirs == "death" and len(sexes) == 1)
     cases = []
     for (sex, status, parity), (bounds, values) in steps.items():
         if parity and all(steps[sex, s, parity] == steps[sex, s, parity - 1] for s in statuses):
             continue
         when: When = {}
-        if matters[0] or (names_sex and theirs not in ("birth", "divorce")):
+        if named[0] or (names_sex and theirs not in ("birth", "divorce")):
             when["sex"] = sex
-        if matters[1]:
+        if named[1]:
             when["marital_status"] = status
-        if matters[2]:
+        if named[2]:
             when["parity"] = parity
         if theirs == "divorce" or (event == "marry" and _by_duration(found[sex, status, parity])):
             for duration, value in zip(bounds, values, strict=True):
@@ -164,22 +168,20 @@ def _sexes(blocks: dict[Key, Block], theirs: str, options: RateOptions, source: 
     return ["F", "M"] if theirs == "marriage" else given
 
 
-def _look_up(blocks: dict[Key, Block], key: Key) -> Block | None:
+def look_up(blocks: dict[Key, Block], key: Key, first_group: int) -> Block | None:
     """The block that SOCSIM would use, or None where it would use zeros."""
+    is_married_death = (key.event, key.status) == ("death", "married")
+    lender = "widowed" if is_married_death else _CHAIN.get(key.status)
     if key in blocks:
         return blocks[key]
-    # A file for one later group alone has no earlier group to borrow from.
-    if any(other.group < key.group for other in blocks):
-        return _look_up(blocks, key._replace(group=key.group - 1))
+    if key.group > first_group:
+        return look_up(blocks, key._replace(group=key.group - 1), first_group)
     if key.parity:
-        return _look_up(blocks, key._replace(parity=key.parity - 1))
-    lender = (
-        "widowed" if (key.event, key.status) == ("death", "married") else _CHAIN.get(key.status)
-    )
-    return None if lender is None else _look_up(blocks, key._replace(status=lender))
+        return look_up(blocks, key._replace(parity=key.parity - 1), first_group)
+    return None if lender is None else look_up(blocks, key._replace(status=lender), first_group)
 
 
-def _either(spouses: list[Steps]) -> Steps:
+def either(spouses: list[Steps]) -> Steps:
     """Each spouse draws a divorce, so the couple's hazard is the sum of theirs."""
     bounds = sorted({bound for each in spouses for bound in each[0]})
     chances = []
@@ -191,7 +193,8 @@ def _either(spouses: list[Steps]) -> Steps:
     return tuple(bounds), tuple(chances)
 
 
-def _steps(block: Block, theirs: str, last_month: int) -> Steps:
+def steps_of(block: Block, theirs: str, last_month: int | None) -> Steps:
+    """A death block that ends in `last_month` is left open, for `max_age` to close."""
     bounds = [month / 12 for month in (0, *block.ends)]
     values = [12 * value for value in block.values] if theirs == "birth" else block.values
     if theirs == "death" and block.ends[-1] == last_month:
@@ -202,7 +205,8 @@ def _steps(block: Block, theirs: str, last_month: int) -> Steps:
     return tuple(bounds[at] for at in kept), tuple(values[at] for at in kept)
 
 
-def _matters(steps: dict[tuple[str, str, int], Steps], part: int) -> bool:
+def matters(steps: Mapping[Any, Steps], part: int) -> bool:
+    """Whether cells that differ only in this part of their key ever have different numbers."""
     seen: dict[tuple[object, ...], Steps] = {}
     return any(
         seen.setdefault((*cell[:part], *cell[part + 1 :]), numbers) != numbers
@@ -230,7 +234,7 @@ def _doubt(
     if zero:
         warn(f"{source}: no block covers {', '.join(zero)}, so as in SOCSIM their rate is zero.")
     first = min(filter(None, found.values()), key=lambda block: block.ends[-1])
-    if event == "death" and first.ends[-1] < 12 * _EARLY_END_YEARS:
+    if event == "death" and first.ends[-1] < 12 * EARLY_END_YEARS:
         warn(
             f"{source}, line {first.line}: the block stops at {first.ends[-1] / 12:g} years, so as "
             "in SOCSIM everyone left dies then. Is the file cut short?"
@@ -241,4 +245,4 @@ def _doubt(
         if key.event in ("transit", "cohab_prob")
     ]
     if unused:
-        warn(f"{source}: Oikos has no use for these blocks: {', '.join(unused)}.")
+        warn(f"{source}: a section has no use for these blocks: {', '.join(unused)}.")

@@ -1,0 +1,1 @@
+"""SOCSIM's supervisory (.sup) files, translated into the settings of an ordinary scenario."""
