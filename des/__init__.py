@@ -17,6 +17,7 @@ from des.version import __version__
 if TYPE_CHECKING:
     from des.analysis.audit.verdicts import audit
     from des.analysis.kin.network import kin_graph, relatives
+    from des.analysis.kin.table import kin
     from des.analysis.measures import Measures
     from des.report.report import Report
     from des.results.run import Run, load_run
@@ -40,6 +41,7 @@ __all__ = [
     "__version__",
     "audit",
     "calibrate",
+    "kin",
     "kin_graph",
     "load_run",
     "load_scenario",
@@ -54,6 +56,7 @@ __all__ = [
 _HOMES = {
     "audit": "des.analysis.audit.verdicts",
     "Measures": "des.analysis.measures",
+    "kin": "des.analysis.kin.table",
     "kin_graph": "des.analysis.kin.network",
     "relatives": "des.analysis.kin.network",
     "Report": "des.report.report",

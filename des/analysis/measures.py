@@ -18,10 +18,9 @@ from des.analysis.households.census import census_of_run, with_communities
 from des.analysis.households.classes import CLASSES, COMPLEX
 from des.analysis.households.histories import HouseHistories, class_spells
 from des.analysis.households.timeline import LABELS, Households, Timeline
-from des.analysis.kin.unknown import fatherless_births
+from des.analysis.kin.unknown import warn_of_unknown_kin
 from des.analysis.selection import house_of
 from des.analysis.spells import kaplan_meier
-from des.analysis.stories.sentences import count
 from des.errors import InputError, InputWarning
 from des.results.run import Run
 from des.scenario.communities import plan_of
@@ -173,13 +172,14 @@ class Measures:
         """The mean number of living relatives of each kind by age, and the shares unknown."""
         from des.analysis.kin.living import living_kin
 
-        self._warn_of_unknown_kin("living_kin", "The columns that end in _unknown give their share")
+        where = "The columns that end in _unknown give their share"
+        warn_of_unknown_kin(self._area, "living_kin", where)
         return pd.DataFrame(living_kin(self._area, self._window))
 
     @cached_property
     def sonless(self) -> pd.DataFrame:
         """Adult men's deaths by decade of age, and how many of those men had no son."""
-        self._warn_of_unknown_kin("sonless", "The column unknown counts them")
+        warn_of_unknown_kin(self._area, "sonless", "The column unknown counts them")
         found = self._demography.sonless()
         men = found.known | found.unknown
         ages = (self._lives.died - self._lives.born)[men] // 120 * 10
@@ -189,21 +189,6 @@ class Measures:
         frame = frame.assign(unknown=found.unknown[men]).groupby("age").sum().reset_index()
         frame.insert(4, "sonless_share", frame.no_living_son / frame.deaths)
         return frame
-
-    def _warn_of_unknown_kin(self, table: str, where: str) -> None:
-        """Every run has founders, so their unknown kin bring no warning."""
-        area = self._area
-        emigrants = int(((self._lives.left < NEVER) & area.within_reach).sum())
-        reasons = [fatherless_births(self._lives, area.within_reach)]
-        reasons += [f"{count(emigrants, 'person', 'people')} emigrated"] if emigrants else []
-        if any(reasons):
-            scope = f"in {area.name} and any communities linked to it, " if area.name else ""
-            warnings.warn(
-                f"{table}: {scope}{' and '.join(filter(None, reasons))}. People whose kin are "
-                f"therefore unknown are left out, and the rest may not be typical. {where}.",
-                InputWarning,
-                stacklevel=4,
-            )
 
     def census(self, year: int | None = None) -> pd.DataFrame:
         """Each household at the end of a year, by default the last. Any year may be asked for."""

@@ -143,7 +143,7 @@ def plain_count(run, age):
 @quietly
 @pytest.mark.parametrize("age", [0, 30])
 def test_living_kin_are_those_a_plain_count_finds(modern, age, monkeypatch):
-    monkeypatch.setattr("des.analysis.kin.living._BATCH", 500)
+    monkeypatch.setattr("des.analysis.kin.family._BATCH", 500)
     changes = {"founders.men": 150, "founders.women": 150, "years": 120, "burn_in_years": 0}
     greek = simulate("greek", changes | {"emigration": {"kind": "rate", "value": 0.001}})
     for run in (modern, greek):

@@ -1,8 +1,12 @@
 """Where the record of a family stops. A relative who is not on it is unknown, and not absent."""
 
+import warnings
+
 import numpy as np
 
 from des.analysis.columns import CHILDHOOD_MONTHS, LONG_AGO, NEVER, NOBODY, Flags, Ints, Lives
+from des.analysis.communities.area import Area
+from des.errors import InputWarning
 
 # A measure of which more than this share is unknown is not given.
 MOST_UNKNOWN = 0.05
@@ -39,8 +43,39 @@ def parents_known(lives: Lives) -> Flags:
     return known
 
 
+def partner_unknown_from(lives: Lives) -> Ints:
+    """The first month in which each person may have a partner who is not in the run: one who
+    emigrated, or one whom their file speaks of and does not list."""
+    unions, found = lives.unions, np.full(len(lives), NEVER)
+    came_paired = np.full(len(lives), False)
+    for who, partner in ((unions.one, unions.other), (unions.other, unions.one)):
+        left = lives.left[partner]
+        np.minimum.at(found, who, np.where(left <= unions.end, left, NEVER))
+        came_paired[who[unions.start <= lives.entered[who]]] = True
+    for person, status in lives.status_on_entry.items():
+        if status in ("married", "cohabiting") and not came_paired[person]:
+            found[person] = LONG_AGO
+    return found
+
+
 def fatherless_births(lives: Lives, among: Flags | bool = True) -> str:
     """In words, or empty if there are none."""
     unknown = int((fatherless(lives) & among).sum())
     births = int((lives.seen_from_birth & (lives.mother != NOBODY) & among).sum())
     return f"{unknown:,} of {births:,} births have no recorded father" if unknown else ""
+
+
+def warn_of_unknown_kin(area: Area, table: str, where: str) -> None:
+    """Every run has founders, so their unknown kin bring no warning."""
+    emigrants = int(((area.lives.left < NEVER) & area.within_reach).sum())
+    reasons = [fatherless_births(area.lives, area.within_reach)]
+    if emigrants:
+        reasons.append(f"{emigrants:,} {'person' if emigrants == 1 else 'people'} emigrated")
+    if any(reasons):
+        scope = f"in {area.name} and any communities linked to it, " if area.name else ""
+        warnings.warn(
+            f"{table}: {scope}{' and '.join(filter(None, reasons))}. People whose kin are "
+            f"therefore unknown are left out, and the rest may not be typical. {where}.",
+            InputWarning,
+            stacklevel=4,
+        )
