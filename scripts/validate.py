@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from marks import Mark
-from validation import greek, kin, publishers, real_rates, village
+from validation import greek, kin, kin_by_year, publishers, real_rates, village
 from validation.replicates import OUTSIDE
 
 CHECKS: dict[str, Callable[[], Iterator[Mark]]] = {
@@ -16,11 +16,12 @@ CHECKS: dict[str, Callable[[], Iterator[Mark]]] = {
     "hfd": real_rates.hfd,
     "publishers": publishers.publishers,
     "stable": kin.stable,
+    "demokin": kin_by_year.demokin,
     "clocks": greek.clocks,
     "greek": greek.greek,
     "village": village.village,
 }
-NEED_OUTSIDE = ("sweden", "hmd", "hfd", "publishers", "stable")
+NEED_OUTSIDE = ("sweden", "hmd", "hfd", "publishers", "stable", "demokin")
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 HEADER = "| Measure | Found | Mark | Result | Detail |\n|---|---|---|---|---|"
 

@@ -125,7 +125,8 @@ def _sweep_files(sweep: Sweep) -> Iterator[str]:
     name, changes = next(_changes(design.settings(1)))
     fixed = {k: v for k, v in changes.items() if k not in {*varied, "name", "description"}}
     top = {"scenario": name, "replicates": design.replicates, "seed": design.seed}
-    text = _as_toml(top | {title: keys for title, keys in (("set", fixed), ("vary", vary)) if keys})
+    sections = {"set": fixed, "vary": vary, "kin": design.kin}
+    text = _as_toml(top | {title: keys for title, keys in sections.items() if keys})
     if _holds(
         lambda: (
             _from_file(text, lambda path: plan_sweep(path, None)[0]).difference_from(design) is None

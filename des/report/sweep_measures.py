@@ -23,6 +23,8 @@ def described(measure: str) -> tuple[str, str, int]:
     common, _, community = measure.partition("_in_")
     if community and common in MEASURES:
         name, unit = f"{MEASURES[common][0]}: {community}", MEASURES[common][1]
+    if measure.count(".") == 2:  # a column of a table of kin
+        name, unit = "{}: {}, {}".format(*measure.replace("_", " ").split(".")), ""
     return name, unit, 100 if unit.startswith("%") else 1
 
 

@@ -5,7 +5,7 @@ import itertools
 import json
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +14,11 @@ import attrs
 from des.errors import InputError, InputWarning, suggest
 from des.files.record import opened_record
 from des.files.shipped import CONFIG
+from des.scenario.schema import Scenario
 from des.scenario.structure import flatten
 from des.scenario.values import shown
 from des.simulation import own_rules
+from des.study.kin_columns import KinColumns, read_kin
 from des.study.own_rules import Named, fingerprints
 from des.study.plan import MOST_RUNS, Plan, Source, each_doubt_once, read_plan
 from des.study.runs import new_seed, replicate_seed
@@ -47,6 +49,7 @@ class Design:
     # The first cell's scenario, and the sections of each cell that differ from it.
     scenario: dict[str, Any] = attrs.field(validator=_is(dict))
     changes: list[dict[str, Any]] = attrs.field(validator=_is(list))
+    kin: dict[str, Any] = attrs.field(factory=dict, validator=_is(dict))  # as in the sweep file
 
     @property
     def runs(self) -> int:
@@ -70,6 +73,8 @@ class Design:
 
     def to_json(self) -> str:
         contents = {"format_version": FORMAT_VERSION, **attrs.asdict(self, recurse=False)}
+        if not self.kin:
+            del contents["kin"]
         return json.dumps(contents, indent=1, ensure_ascii=False) + "\n"
 
     def difference_from(self, saved: "Design") -> str | None:
@@ -87,6 +92,9 @@ class Design:
     def _beside(self, saved: "Design") -> Iterator[tuple[str, object, object]]:
         yield "seed", saved.seed, self.seed
         yield "replicates", saved.replicates, self.replicates
+        if read_kin(saved.kin) != read_kin(self.kin):
+            before, after = (flatten({"kin": design.kin}) for design in (saved, self))
+            yield from ((key, before.get(key), after.get(key)) for key in {**before, **after})
         for was, now in itertools.zip_longest(saved.axes, self.axes):
             yield "in [vary], an entry", was and _as_written(was), now and _as_written(now)
         for cell in range(1, len(self.changes) + 1):
@@ -116,7 +124,8 @@ def built_in() -> dict[str, Path]:
 
 def plan_sweep(source: Source, earlier_seed: int | None) -> tuple[Design, list[Named]]:
     """Validate every cell. Also returns the user's own rules that the cells name."""
-    plan = read_plan(_find(source), "sweep", ("vary",), replicates=(1, 10))
+    plan = read_plan(_find(source), "sweep", ("vary",), replicates=(1, 10), unparsed=("kin",))
+    kin = _kin(plan)
     axes = _axes(plan)
     first: dict[str, Any] = {}
     changes, rules = [], set()
@@ -126,6 +135,7 @@ def plan_sweep(source: Source, earlier_seed: int | None) -> tuple[Design, list[N
         for varied in combinations(axes):
             scenario = plan.scenario(varied)
             rules.update(own_rules(scenario))
+            _check_kin(plan, kin, scenario, varied)
             if scenario.years <= scenario.burn_in_years:
                 message = (
                     f"burn_in_years is {scenario.burn_in_years} and years is {scenario.years}, "
@@ -155,8 +165,32 @@ def plan_sweep(source: Source, earlier_seed: int | None) -> tuple[Design, list[N
         own_code=fingerprints(sorted(rules)),
         scenario=first,
         changes=changes,
+        kin=json.loads(json.dumps(plan.unparsed["kin"], default=_plain)),
     )
     return design, sorted(rules)
+
+
+def _kin(plan: Plan) -> list[KinColumns]:
+    try:
+        return read_kin(plan.unparsed["kin"])
+    except InputError as error:
+        raise InputError(f"{plan.origin}: {error}") from None
+
+
+def _check_kin(
+    plan: Plan, kin: list[KinColumns], scenario: Scenario, varied: dict[str, Any]
+) -> None:
+    try:
+        for table in kin:
+            table.check(scenario)
+    except InputError as error:
+        where = f"\nThis is with {assignments(varied)}." if varied else ""
+        raise InputError(f"{plan.origin}: {error}{where}") from None
+
+
+def _plain(value: Any) -> object:
+    """A dict given from Python may hold numpy's integers, or other mappings."""
+    return dict(value) if isinstance(value, Mapping) else int(value)
 
 
 def _find(source: Source) -> Source:

@@ -35,6 +35,7 @@ class Plan:
     seed: int | None
     fixed: dict[str, Any]
     sections: dict[str, dict[str, Any]]  # those of this kind of study, under dotted keys
+    unparsed: dict[str, Any]  # those that do not hold a scenario's keys, as they were written
 
     def error(self, key: str, problem: str) -> InputError:
         return InputError(f"{self.origin}: {key}: {problem}")
@@ -63,7 +64,11 @@ class Plan:
 
 
 def read_plan(
-    source: Source, kind: str, sections: tuple[str, ...], replicates: tuple[int, int]
+    source: Source,
+    kind: str,
+    sections: tuple[str, ...],
+    replicates: tuple[int, int],
+    unparsed: tuple[str, ...] = (),
 ) -> Plan:
     """`replicates` is the fewest allowed, and the default."""
     if isinstance(source, Mapping):
@@ -81,7 +86,7 @@ def read_plan(
         except v.SettingError as error:
             raise InputError(f"{origin}: {key}: {error.problem}") from None
 
-    valid = [*_SHARED, *sections]
+    valid = [*_SHARED, *sections, *unparsed]
     for key in contents:
         if key not in valid:
             hint = " A scenario's key belongs under [set]." * _is_scenario_key(str(key))
@@ -101,6 +106,7 @@ def read_plan(
         seed=setting("seed", v.whole(0, LARGEST_SEED), None),
         fixed=setting("set", _dotted, {}),
         sections={section: setting(section, _dotted, {}) for section in sections},
+        unparsed={section: contents.get(section, {}) for section in unparsed},
     )
     for section, keys in {"set": plan.fixed, **plan.sections}.items():
         for key in ("scenario", "replicates", "seed"):

@@ -18,6 +18,7 @@ from des.results.run import Run
 from des.results.tables import plain
 from des.scenario.loading import from_record
 from des.simulation import simulate
+from des.study.kin_columns import kin_values
 from des.study.own_rules import using_rules
 
 # A table that starts with one of these columns has a row for each step of time, and is kept.
@@ -38,6 +39,7 @@ class Job:
     rules: bytes
     check: bool = False
     with_series: bool = True
+    kin: Mapping[str, Any] = attrs.field(factory=dict)  # a sweep file's [kin]
 
 
 @attrs.frozen
@@ -69,7 +71,7 @@ def do_job(job: Job) -> Outcome:
             for name, source in run.arrow.sources.items()
             if job.with_series and name != "targets" and source.schema.names[0] in _STEPS
         }
-        outcome = Outcome(values_of(run), series)
+        outcome = Outcome(values_of(run) | kin_values(run, job.kin), series)
         _free_worlds(len(run.arrow["people"]))
     return outcome
 

@@ -15,6 +15,7 @@ from des.scenario.schema import Scenario
 from des.simulation import Simulation
 from des.study.bands import bands
 from des.study.design import Design, read_design
+from des.study.kin_columns import kin_values
 from des.study.runs import values_of
 from des.study.store import Store
 from des.study.sweep_tables import SweepTables, Table
@@ -116,8 +117,9 @@ class Sweep:
         design, row = self.design, _counted("row", row, self.design.runs)
         run = Simulation(self.scenario(design.cell_of(row)), design.seed_of(row)).run(progress)
         stored = self.store.values(row)
+        found = values_of(run) | kin_values(run, design.kin)
         # A sweep from an earlier version lacks the measures added since.
-        if stored is not None and not stored.items() <= values_of(run).items():
+        if stored is not None and not stored.items() <= found.items():
             own = "".join(f" and your {rule}" for rule in design.own_code)
             message = (
                 f"this run differs from row {row}, which was made with Oikos "

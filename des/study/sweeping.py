@@ -3,6 +3,7 @@
 import warnings
 from array import array
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -66,10 +67,8 @@ class Sweeper:
         if (earlier := self._store) is not None:
             rows = (row for row in rows if earlier.values(row) is None)
         missing = array("l", rows)
-        tasks = (
-            Job(design.settings(design.cell_of(row)), design.seed_of(row), self._rules, check)
-            for row in missing
-        )
+        job = partial(Job, rules=self._rules, check=check, kin=design.kin)
+        tasks = (job(design.settings(design.cell_of(row)), design.seed_of(row)) for row in missing)
         # A finished sweep needs no cluster.
         with open_workers(jobs, scheduler if missing else None) as workers:
             store = self._store = self._store or self._new_store()

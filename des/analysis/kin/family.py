@@ -95,7 +95,8 @@ class Family:
     def partners(self) -> _Partners:
         unions = self.lives.unions
         who, partner = np.r_[unions.one, unions.other], np.r_[unions.other, unions.one]
-        start, end, by_death = (np.tile(x, 2) for x in (unions.start, unions.end, unions.by_death))
+        start, end = np.tile(unions.start, 2), np.tile(unions.end, 2)
+        by_death = np.tile(unions.by_death, 2)
         order = np.lexsort((start, partner, who))
         who, partner, start, end = who[order], partner[order], start[order], end[order]
         is_new = (np.diff(who, prepend=NOBODY) != 0) | (np.diff(partner, prepend=NOBODY) != 0)
@@ -158,6 +159,7 @@ class Kindred:
         )
         in_doubt = ((mothers == NOBODY) | (fathers == NOBODY)).any(axis=0)
         is_half = ~in_doubt & ((mothers[0] != mothers[1]) | (fathers[0] != fathers[1]))
+        until = np.minimum(until, self._blood("parents", None, None)[1])
         until = _earliest(until, ego[in_doubt], sibling[in_doubt], lives.born)
         return self._living(ego[is_half], sibling[is_half], until)
 

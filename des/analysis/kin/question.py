@@ -12,6 +12,11 @@ from des.errors import InputError, suggest
 from des.scenario.communities import plan_of
 from des.scenario.schema import Scenario
 
+COLUMNS = (
+    *("people", "living", "ever_born", "with_any", "with_none", "lost", "ever_lost", "mean_age"),
+    *("unknown_share", "living_at_least", "with_any_at_least"),
+)
+OF_THE_SANDWICHED = ("people", "with_any", "with_none", "unknown_share", "with_any_at_least")
 YOUNG, OLD = 18, 65
 _BY = ("age", "year", "cohort")
 _SEXES = ("F", "M")

@@ -27,7 +27,7 @@ class Spans:
         person = self.who << bits
         # An end sorts before a start in the same year. Narrow numbers sort twice as fast.
         kind = np.int32 if int(person.max(initial=0)) + 2**bits < 2**30 else np.int64
-        changes = np.concatenate(
+        changes: Ints = np.concatenate(
             [(person + self.first) * 2 + 1, (person + self.after) * 2], dtype=kind
         )
         changes.sort()

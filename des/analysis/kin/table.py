@@ -11,17 +11,12 @@ from des.analysis.columns import Floats, Lives
 from des.analysis.communities.area import Area
 from des.analysis.communities.whereabouts import Whereabouts
 from des.analysis.kin.counting import Counts, count, selected
-from des.analysis.kin.question import Question, asked
+from des.analysis.kin.question import COLUMNS, Question, asked
 from des.analysis.kin.unknown import warn_of_unknown_kin
 from des.errors import InputError, InputWarning
 from des.results.run import Run
 
 Range: TypeAlias = int | str | Sequence[int]
-
-COLUMNS = (
-    *("people", "living", "ever_born", "with_any", "with_none", "lost", "ever_lost", "mean_age"),
-    *("unknown_share", "living_at_least", "with_any_at_least"),
-)
 
 
 def kin(
