@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from des.analysis.kin.network import kin_graph, relatives
     from des.analysis.kin.table import kin
     from des.analysis.measures import Measures
+    from des.new_scenario import init
     from des.report.report import Report
     from des.results.run import Run, load_run
     from des.scenario.schema import Scenario
@@ -41,6 +42,7 @@ __all__ = [
     "__version__",
     "audit",
     "calibrate",
+    "init",
     "kin",
     "kin_graph",
     "load_run",
@@ -59,6 +61,7 @@ _HOMES = {
     "kin": "des.analysis.kin.table",
     "kin_graph": "des.analysis.kin.network",
     "relatives": "des.analysis.kin.network",
+    "init": "des.new_scenario",
     "Report": "des.report.report",
     "Run": "des.results.run",
     "load_run": "des.results.run",

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from marks import Mark
-from validation import greek, kin, kin_by_year, publishers, real_rates, village
+from validation import countries, greek, kin, kin_by_year, publishers, real_rates, village
 from validation.replicates import OUTSIDE
 
 CHECKS: dict[str, Callable[[], Iterator[Mark]]] = {
@@ -15,13 +15,16 @@ CHECKS: dict[str, Callable[[], Iterator[Mark]]] = {
     "hmd": real_rates.hmd,
     "hfd": real_rates.hfd,
     "publishers": publishers.publishers,
+    "countries": countries.countries,
+    "burn-in": countries.burn_in,
+    "migration": countries.migration,
     "stable": kin.stable,
     "demokin": kin_by_year.demokin,
     "clocks": greek.clocks,
     "greek": greek.greek,
     "village": village.village,
 }
-NEED_OUTSIDE = ("sweden", "hmd", "hfd", "publishers", "stable", "demokin")
+NEED_OUTSIDE = CHECKS.keys() - {"clocks", "greek", "village"}
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 HEADER = "| Measure | Found | Mark | Result | Detail |\n|---|---|---|---|---|"
 

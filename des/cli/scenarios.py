@@ -1,4 +1,4 @@
-"""`scenarios`, `init` and `check`: finding a scenario, copying it and checking the copy."""
+"""`scenarios`, `init` and `check`: finding a scenario, writing one to edit, and checking it."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from des.cli import common
-from des.errors import InputError, suggest
+from des.errors import InputError
 
 
 def scenarios() -> None:
@@ -19,21 +19,45 @@ def scenarios() -> None:
 
 
 def init(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="A built-in scenario.")],
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The TOML file to write.")],
+    names: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="[NAME] FILE",
+            help="A built-in scenario, unless --un is given, and the TOML file to write.",
+        ),
+    ],
+    un: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="A folder of the UN's World Population Prospects."),
+    ] = None,
+    country: Annotated[
+        str | None, typer.Option(metavar="NAME", help="With --un: a name or a numeric code.")
+    ] = None,
+    burn_in: Annotated[
+        int,
+        typer.Option(metavar="YEARS", help="With --un: start earlier, so that people have kin."),
+    ] = 0,
+    to_year: Annotated[
+        int | None,
+        typer.Option(
+            metavar="YEAR", help="With --un: the last year. Default: that of the estimates."
+        ),
+    ] = None,
 ) -> None:
-    """Write a commented copy of a built-in scenario, to edit."""
-    from des.files.atomic import check_new, new_file
+    """Write a commented scenario to edit: a built-in one, or a country."""
+    from des import new_scenario
     from des.scenario.loading import built_in
 
-    known = built_in()
-    if name not in known:
-        raise InputError(f"no built-in scenario is named '{name}'. {suggest(name, known)}")
-    check_new(file)
-    with new_file(file) as draft:
-        draft.write_bytes(known[name].read_bytes())
+    if (un is None) != (country is None):
+        raise InputError("--un DIR and --country NAME go together. Give both.")
+    if len(names) != (2 if un is None else 1):
+        expected = "NAME FILE, or --un DIR --country NAME FILE"
+        if un is not None:
+            expected = "FILE alone after --un. Put a country of several words in quotes"
+        raise InputError(f"found {' '.join(names)!r}, expected {expected}.")
+    file = new_scenario.init(un or names[0], names[-1], country, burn_in, to_year)
     # A bare built-in name would run the built-in scenario and not this copy.
-    place = f"./{file}" if str(file) in known else common.quoted(file)
+    place = f"./{file}" if str(file) in built_in() else common.quoted(file)
     print(f"Wrote {file}. Edit it, then: {common.program()} run --scenario {place}")
 
 

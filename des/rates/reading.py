@@ -14,6 +14,7 @@ from des.errors import InputError, suggest
 from des.files import cells
 from des.files.archive import Opened, is_zip, members_beside, opened, read_up_to
 from des.files.stream import FIRST_BYTES, TextStream
+from des.files.table import Table
 from des.files.text import within_memory
 from des.rates import plausibility
 from des.rates.combining import by_year, combined, each_doubt_once
@@ -26,7 +27,7 @@ from des.rates.shape.tables import Sheet, sheets_in, table_in
 from des.rates.socsim.rates import is_socsim, read_socsim
 from des.rates.table import KINDS
 
-__all__ = ["Case", "RateFile", "RateOptions", "read_rates"]
+__all__ = ["Case", "RateFile", "RateOptions", "read_one_table", "read_rates"]
 
 T = TypeVar("T")
 
@@ -50,6 +51,18 @@ def read_rates(path: Path, event: str, options: RateOptions) -> RateFile:
             rates = scaled_to(rates, _totals(options), options.year, str(path))
     plausibility.doubt(rates, event, str(path))
     return attrs.evolve(rates, source=path.name)
+
+
+def read_one_table(path: Path, options: RateOptions) -> Table:
+    """The rows that `where` picks, of a file laid out like rates that holds other numbers."""
+
+    def of_sheets(sheets: list[Sheet], found: Opened) -> Table:
+        if len(sheets) > 1:
+            raise InputError(f"{found.source}: expected a table on one sheet alone.")
+        return sheets[0].table(options)
+
+    with within_memory(path):
+        return _opening(path, options, lambda stream, _: table_in(stream, options), of_sheets)
 
 
 def _opening(
@@ -154,18 +167,9 @@ def _totals(options: RateOptions) -> Totals:
     if not isinstance(given, tuple):
         return {None: given or 0.0}
     plain = RateOptions(where=options.where, encoding=options.encoding, decimal=options.decimal)
-
-    def of_sheets(sheets: list[Sheet], found: Opened) -> Totals:
-        if len(sheets) > 1:
-            raise InputError(f"{found.source}: expected total fertility on one sheet alone.")
-        return read_totals(sheets[0].table(plain), plain)
-
-    def of_text(stream: TextStream, _: str) -> Totals:
-        return read_totals(table_in(stream, plain), plain)
-
     totals: Totals = {}
     for name in given:
-        totals = {**_opening(Path(name).expanduser(), plain, of_text, of_sheets), **totals}
+        totals = {**read_totals(read_one_table(Path(name).expanduser(), plain), plain), **totals}
     if None in totals and len(totals) > 1:
         raise InputError(f"{given[0]}: expected years in every file of `total_fertility`.")
     return totals

@@ -1,0 +1,1 @@
+"""A scenario for a country, from the UN's World Population Prospects."""
