@@ -1,8 +1,9 @@
 """Writing a scenario file to edit."""
 
+import warnings
 from pathlib import Path
 
-from des.errors import InputError, suggest
+from des.errors import InputError, InputWarning, suggest
 from des.files.atomic import check_new, new_file
 
 
@@ -22,6 +23,7 @@ def init(
     text = _text_of(source, country, burn_in_years, to_year)
     with new_file(target) as draft:
         draft.write_bytes(text.encode())
+        _check_loads(draft, target)
     return target
 
 
@@ -43,3 +45,16 @@ def _text_of(
         hint = " For a folder of the UN's tables, give a country too." * Path(name).is_dir()
         raise InputError(f"no built-in scenario is named '{name}'. {suggest(name, known)}{hint}")
     return known[name].read_bytes().decode()
+
+
+def _check_loads(draft: Path, target: Path) -> None:
+    from des.scenario.loading import load
+
+    with warnings.catch_warnings():
+        # Those about the source's own files were given as they were read.
+        warnings.simplefilter("ignore", InputWarning)
+        try:
+            load(draft)
+        except InputError as error:
+            problem = str(error).removeprefix(f"{draft}: ")
+            raise InputError(f"{target} is not written, as it would not run: {problem}") from None

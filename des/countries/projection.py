@@ -13,7 +13,7 @@ from des.rates.rate_file import RateFile
 from des.rates.table import RateTable
 
 Floats = NDArray[np.float64]
-AGES: Floats = np.arange(OLDEST_YEARS) + 0.5  # the middle of each year of age
+AGES: Floats = np.arange(0.5, OLDEST_YEARS, dtype=np.float64)  # the middle of each year of age
 
 
 def single_years(pyramid: Pyramid) -> Floats:

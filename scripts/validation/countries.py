@@ -48,19 +48,10 @@ def _scenario(country: str | int, burn_in_years: int = 0, scale: float = 1) -> d
         return des.load_scenario(path, sizes)
 
 
-def _living(run: des.Run, year: int) -> pd.DataFrame:
-    """As that year begins."""
-    people, month = run.people, 12 * (year - (run.scenario.start_year or 0))
-    # Founders enter in the first month, but so do its babies and immigrants.
-    came = months(people, "entered") < month if month else people.origin == "founder"
-    living: pd.DataFrame = people[
-        came & (np.minimum(months(people, "died"), months(people, "left")) >= month)
-    ]
-    return living.assign(band=np.minimum((month - 1 - months(living, "born")) // 60, _BANDS - 1))
-
-
 def _growth(run: des.Run) -> dict[str, float]:
-    return {"growth": len(_living(run, _LAST)) / len(_living(run, _FIRST))}
+    sizes = [run.scenario.founders.count, *run.yearly.population]
+    start = run.scenario.first_year
+    return {"growth": sizes[_LAST - start] / sizes[_FIRST - start]}
 
 
 def _growth_and_rates(run: des.Run) -> dict[str, float]:
@@ -73,8 +64,10 @@ def _growth_and_rates(run: des.Run) -> dict[str, float]:
 
 
 def _growth_and_start(run: des.Run) -> dict[str, float]:
-    living = _living(run, _FIRST)
-    cells = np.bincount(living.band + _BANDS * (living.sex == "F"), minlength=2 * _BANDS)
+    people, month = run.people, 12 * run.scenario.burn_in_years
+    living = people[(months(people, "entered") < month) & (months(people, "died") >= month)]
+    bands = np.minimum((month - 1 - months(living, "born")) // 60, _BANDS - 1)
+    cells = np.bincount(bands + _BANDS * (living.sex == "F"), minlength=2 * _BANDS)
     shares = {f"share {at}": count / len(living) for at, count in enumerate(cells)}
     parents = float((living.mother.notna() & living.father.notna()).mean())
     return {**_growth(run), **shares, "parents": parents}

@@ -157,7 +157,7 @@ def _keys(table: Table, chosen: dict[str, int], options: RateOptions) -> dict[st
             keys["year"] = 0
         elif "sex" not in keys and all(cells.name_of(text) in cells.SEX_OF for text in set(texts)):
             keys["sex"] = 0
-        elif not keys.keys() & {"age", "age_from", "duration"}:
+        elif not keys.keys() & {"age", "age_from", "duration"} and not _is_of_places(table):
             if texts[:3] == ["1", "2", "3"]:
                 raise InputError(
                     f"{table.source}: the first column has no name and counts 1, 2, 3, so it may "
@@ -165,6 +165,12 @@ def _keys(table: Table, chosen: dict[str, int], options: RateOptions) -> dict[st
                 )
             keys["age"] = 0
     return keys
+
+
+def _is_of_places(table: Table) -> bool:
+    """With one row for each country, the names of the rows are no ages."""
+    places = (table.columns[at] for at, name in enumerate(table.header) if names.is_place(name))
+    return any(len(set(column)) == len(column) for column in places)
 
 
 def _one_of(table: Table, role: str, found: list[int], options: RateOptions) -> int:
