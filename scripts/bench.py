@@ -38,6 +38,7 @@ SUITES: dict[str, Suite] = {
     "scaling": engine.scaling,
     "greek": engine.greek,
     "socsim": commands.socsim,
+    "study": commands.study,
     "million": commands.million,
     "startup": commands.startup,
     "rates": rates.rates,
@@ -53,8 +54,10 @@ SUITES: dict[str, Suite] = {
     "synth_city": synthesis.city,
 }
 # Files that do not come with Oikos: the option that gives their folder, and what it must hold.
+# "" stands for an option that names the file itself.
 NEEDS = {
     "socsim": ("rates", list(commands.RATE_FILES.values())),
+    "study": ("sup", [""]),
     "synth_areas": ("tables", list(synthesis.PUBLISHED)),
     "synth_city": ("tables", list(synthesis.EXPORTS.values())),
 }
@@ -92,6 +95,8 @@ def _lacking(name: str, options: argparse.Namespace) -> str | None:
     option, files = NEEDS[name]
     folder = getattr(options, option)
     absent = [file for file in files if not (folder / file).exists()]
+    if files == [""]:
+        return f"there is no {folder}. Give --{option} FILE." if absent else None
     return f"{folder} does not hold {', '.join(absent)}. Give --{option} DIR." if absent else None
 
 
@@ -106,6 +111,9 @@ def _parser() -> argparse.ArgumentParser:
     folder = partial(parser.add_argument, type=Path, metavar="DIR")
     folder("--rates", default=OUTSIDE / "socsim", help="holds rsocsim's Sweden rate files")
     parser.add_argument("--peer", help="a command that runs that workload for {founders} founders")
+    published = OUTSIDE / "socsim-studies" / "us-kin-loss" / "socsim_USA.sup"
+    parser.add_argument("--sup", type=Path, default=published, help="a SOCSIM study")
+    parser.add_argument("--study-peer", help="a command that runs that study in SOCSIM")
     folder("--tables", default=OUTSIDE / "abs", help="holds the census tables for Melbourne")
     folder("--keep", help="keep the synthetic populations here")
     return parser

@@ -7,7 +7,16 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from marks import Mark
-from validation import countries, greek, kin, kin_by_year, publishers, real_rates, village
+from validation import (
+    countries,
+    greek,
+    kin,
+    kin_by_year,
+    publishers,
+    real_rates,
+    socsim_study,
+    village,
+)
 from validation.replicates import OUTSIDE
 
 CHECKS: dict[str, Callable[[], Iterator[Mark]]] = {
@@ -20,6 +29,7 @@ CHECKS: dict[str, Callable[[], Iterator[Mark]]] = {
     "migration": countries.migration,
     "stable": kin.stable,
     "demokin": kin_by_year.demokin,
+    "us-study": socsim_study.us_study,
     "clocks": greek.clocks,
     "greek": greek.greek,
     "village": village.village,

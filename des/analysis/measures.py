@@ -108,8 +108,7 @@ class Measures:
             # What is the same for all of them is worked out once.
             part._lives, part._window, part._area = self._lives, self._window, area
             part._households = self._households.within(area)
-            population = area.yearly["population"][-1].as_py()
-            rows.append({"community": area.name, "population": population, **part.headline()})
+            rows.append({"community": area.name, "population": area.population, **part.headline()})
         return pd.DataFrame(rows, columns=None if rows else ["community", "population"])
 
     @cached_property

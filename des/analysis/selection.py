@@ -54,11 +54,11 @@ def house_of(run: Run, house: int, community: str | None) -> Row:
     return row
 
 
-def year_of_run(run: Run, year: object, key: str) -> int:
-    """Whole years from the start to `year`, by default the last. `key` names the argument."""
+def last_month_of(run: Run, year: object, key: str) -> int:
+    """Of `year`, by default the last, which may be a part of one. `key` names the argument."""
     first, length = run.scenario.first_year, -(-run.months // 12)
     if year is None:
-        return length - 1
+        return run.months - 1
     if (
         isinstance(year, bool)
         or not isinstance(year, Integral)
@@ -68,7 +68,7 @@ def year_of_run(run: Run, year: object, key: str) -> int:
             f"{key}: found {year!r}, expected a year of this run, "
             f"from {first} to {first + length - 1}."
         )
-    return int(year) - first
+    return min(12 * (int(year) - first) + 11, run.months - 1)
 
 
 def select_events(

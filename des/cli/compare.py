@@ -69,7 +69,7 @@ def verify(folder: common.RunFolder = None, plugins: common.Plugins = None) -> N
     common.load_plugins(plugins)
     scenario = saved.scenario
     if saved.cut_short:
-        scenario = attrs.evolve(scenario, years=max(saved.months // 12, 1))
+        scenario = attrs.evolve(scenario, years=max(saved.months // 12, 1), months=None)
     with progress_bar(scenario.years, "years") as progress:
         replay = Simulation(scenario, saved.seed).run(progress)
     faults = []

@@ -87,7 +87,7 @@ def _summary(result: Sweep, scenario: Scenario, yearly: pd.DataFrame | None) -> 
         return
     population = yearly[yearly["measure"] == "population"].to_dict("records")
     lines = [["Population", "median", "middle half of runs", "9 runs in 10"]]
-    for year in sorted({scenario.years * fifth // 5 for fifth in range(1, 6)} - {0}):
+    for year in sorted({len(population) * fifth // 5 for fifth in range(1, 6)} - {0}):
         band = population[year - 1]
         ranges = (
             f"{band[low]:,.0f} to {band[high]:,.0f}"

@@ -23,7 +23,7 @@ def init(
         list[str],
         typer.Argument(
             metavar="[NAME] FILE",
-            help="A built-in scenario, unless --un is given, and the TOML file to write.",
+            help="A built-in scenario or a .sup file (none with --un), and the TOML file to write.",
         ),
     ],
     un: Annotated[
@@ -44,7 +44,7 @@ def init(
         ),
     ] = None,
 ) -> None:
-    """Write a commented scenario to edit: a built-in one, or a country."""
+    """Write a commented scenario to edit: a built-in one, a SOCSIM study or a country."""
     from des import new_scenario
     from des.scenario.loading import built_in
 

@@ -4,6 +4,7 @@ import sys
 import textwrap
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import pyarrow as pa
@@ -29,6 +30,7 @@ from des.scenario.trace_events import is_built_in
 _BLOCKS = "▁▂▃▄▅▆▇█"
 _ASCII_BLOCKS = "_.-~=+*#"
 _WIDTH = 50
+_ROOM_LINES = 21  # on a screen of 24, for the figures and the hints
 _TEXT_WIDTH = 68  # beside the headings
 _MIGRATION = {"arrival": ("arrival", ""), "departure": ("departure", "")}
 
@@ -43,6 +45,7 @@ def summary(run: Run, folder: Path | None) -> Iterator[str]:
         yield "Nobody is left." if last is None else f"The last death came in {date(run, last)}."
     yield ""
     events, area = run.record.event_counts, Area(Whereabouts(run, Lives(run)))
+    body = []
     for heading, lines in (
         ("Population", _population(run, events.get("founder", 0))),
         *_counters(run),
@@ -52,10 +55,9 @@ def summary(run: Run, folder: Path | None) -> Iterator[str]:
         *_contagion(run),
         *_measures(area),
     ):
-        for place, line in enumerate(lines):
-            yield f"{'' if place else heading:<12}{line}"
-    yield ""
-    yield from _next_steps(run, folder)
+        body += [f"{'' if place else heading:<12}{line}" for place, line in enumerate(lines)]
+    yield from (*body, "")
+    yield from islice(_next_steps(run, folder), max(_ROOM_LINES - len(body), 3))
 
 
 def _population(run: Run, founders: int) -> Iterator[str]:
@@ -134,6 +136,8 @@ def _houses(run: Run, events: dict[str, int]) -> Iterator[str]:
     if run.months < 12:
         return
     last = run.arrow["yearly"].to_pylist()[-1]
+    if run.months % 12:
+        yield "counted at the end of the last whole year:"
     use = f"{last['occupied']:,} lived in, {last['houses'] - last['occupied']:,} empty"
     yield f"{last['houses']:,} standing ({use}), {events.get('ruin', 0):,} ruined"
     yield ", ".join(

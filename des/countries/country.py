@@ -62,19 +62,19 @@ def read_country(path: Path, name: str) -> Country:
     first = min((year for year in population if year >= begun), default=begun)
     last = min(each[-1].after for each in [fertility[-1], *series[1:]]) - 1
     estimated = min(fertility[0][-1].after - 1, last)
-    if first > estimated or (population and first not in population):
+    if first > last or (population and first not in population):
         counted = f", and the population is for {min(population)} to " if population else ""
         counted += str(max(population, default=""))
         raise InputError(
             f"{folder.path}: the files have no year in common for {place.name}. The latest to "
-            f"begin does so in {begun}, and the first to end does so in {estimated}{counted}."
+            f"begin does so in {begun}, and the first to end does so in {last}{counted}."
         )
     return Country(
         place=place,
         folder=folder,
         first_year=first,
-        last_estimate=estimated,
-        last_year=max(last, estimated),
+        last_estimate=estimated if estimated >= first else last,
+        last_year=last,
         deaths=(men, women),
         births=births,
         fertility_files=totals,

@@ -3,7 +3,7 @@
 import attrs
 
 from des.analysis import contagion
-from des.analysis.stories.sentences import count, date
+from des.analysis.stories.sentences import count, date, length
 from des.report.subject import Subject
 from des.study.sweep_result import Sweep
 
@@ -18,7 +18,7 @@ class Heading:
 
 def of_run(subject: Subject) -> Heading:
     run, scenario = subject.run, subject.run.scenario
-    years = count(run.months // 12, "year")
+    years = length(run)
     calendar = "" if scenario.start_year is None else f" from {scenario.start_year}"
     cautions = []
     if run.cut_short:
@@ -28,7 +28,7 @@ def of_run(subject: Subject) -> Heading:
     area, name = subject.area, scenario.name
     if not len(area.stays.who):
         cautions.append(f"This {'run' if area.name is None else 'community'} had no people.")
-    elif not area.yearly["population"][-1].as_py():
+    elif not area.population:
         last = date(run, int(area.stays.end.max()))
         fate = "population died out" if area.name is None else "community ended empty"
         cautions.append(f"The {fate}. Nobody was left after {last}.")

@@ -67,7 +67,7 @@ def section(subject: Subject) -> Iterator[Part]:
     area = subject.area
     numbers = {
         "People at the start": f"{area.founders:,}",
-        "People at the end": f"{whole(area.yearly, 'population')[-1]:,}",
+        "People at the end": f"{area.population:,}",
     }
     found = subject.headline() if len(subject.years) else {}
     measured = {

@@ -51,11 +51,23 @@ class Layers:
         self.doubts: list[str] = []
         self.replaced: dict[str, Any] = {}  # what each dotted key was before it was last set
         self.own_files: list[str] = []  # the origins that are not built in
+        # A SOCSIM study's origin, and the changes that stand for its later segments.
+        self.study = ""
+        self.segments: list[dict[str, Any]] = []
+
+    @property
+    def origins(self) -> set[str]:
+        return set(self._origins.values())
 
     def lay(self, layer: Mapping[str, Any], origin: str) -> None:
         self._latest = origin
         for name in layer.keys() & _LENGTHS:
             self.settings.pop(_LENGTHS[name], None)
+        if "change" in layer and self._origins.get("change") in set(self.own_files) - {origin}:
+            self.doubts.append(
+                f"{origin}: its [[change]] entries replace those of {self._origins['change']}, as "
+                "a list is replaced whole. To keep those, put them all in one file."
+            )
         for name, value in layer.items():
             self._origins[name] = origin
             if not isinstance(value, Mapping):

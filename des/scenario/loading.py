@@ -17,6 +17,7 @@ from des.scenario.periods import OWN_EVENT_HINT
 from des.scenario.resolving import resolved
 from des.scenario.schema import Scenario, from_settings
 from des.scenario.structure import unstructure
+from des.scenario.sup.overriding import join_segments
 from des.scenario.toml_file import is_too_deep, parse_toml
 from des.scenario.values import LONGEST_RUN_YEARS, SettingError, shown, whole
 
@@ -60,6 +61,8 @@ def load(
         if is_too_deep(layer):
             raise InputError(f"{overrides_origin}: a key or a list is nested too deep.")
         layers.lay(layer, overrides_origin)
+    if layers.segments:
+        join_segments(layers)
     if "pregnancy" in layers.settings:
         layers.settings.setdefault("birth", {})
     if rules is not None:
@@ -202,7 +205,9 @@ def _lay_file(layers: Layers, path: Path, extended_by: list[Path]) -> None:
     if is_sup(path):
         from des.scenario.sup.translation import translate
 
-        layers.lay({"name": path.stem, **translate(path)}, str(path))
+        study = translate(path)
+        layers.study, layers.segments = str(path), study.pop("change", [])
+        layers.lay({"name": path.stem, **study}, layers.study)
         return
     settings = parse_toml(path)
     if not settings:

@@ -61,6 +61,8 @@ def _of_pair(period: Scenario, pair: Pair, key: str) -> str:
         chances = {float(chance > 0) for chance in chances}
         market += ", which asks only whether a `chance` is 0"
     is_level = len(chances) == 1
+    if key == "give_up_in_months" and min(pair.give_up_in_months or [0]) >= period.length_months:
+        return f"the run ends with month {period.length_months - 1}"
     if key == "every_months" and period.step_months > 1 and sum(pair.every_months) < 24:
         return "on the annual clock every seeker searches once a year"
     if key == "gap_spread_years" and pair.market == "stochastic" and pair.sample_size == 1:
@@ -90,6 +92,8 @@ def _of_houses(period: Scenario, houses: Houses, key: str) -> str:
 
 def _of_pregnancy(period: Scenario, pregnancy: Any, key: str) -> str:
     is_yearly = period.step_months > 1 and pregnancy.kind == "rate"
+    if key.startswith("father") and pregnancy.among == "partnered":
+        return 'under among = "partnered" every child has a father'
     market = period.pair.market if period.pair and pregnancy.father == "marries" else ""
     if market in QUEUE_MARKETS and key.startswith("father_gap"):
         return f'the market "{market}" in [pair] chooses the husband'
@@ -240,6 +244,10 @@ def _reach(
         old, new = ((each.attributes or {}).get(key) for each in (before, after))
         if old is not None and new is not None and (new.ages is None or old.ages is None):
             return "reaches only those who are born or arrive from then on"
+    if key == "give_up_in_months" and after.pair and after.pair.give_up_in_months:
+        months = range(12 * (year - scenario.first_year), scenario.length_months)
+        is_idle = not any(month in months for month in after.pair.give_up_in_months)
+        return "has no effect, as none of its months is still to come" * is_idle
     if (name, key) == ("neighbourhood", "groups"):
         return "reaches only households that have no group yet, such as immigrants"
     if name == "epidemic" and key != "start_year" and max(outbreaks(scenario), default=0) < year:

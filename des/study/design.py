@@ -136,7 +136,7 @@ def plan_sweep(source: Source, earlier_seed: int | None) -> tuple[Design, list[N
             scenario = plan.scenario(varied)
             rules.update(own_rules(scenario))
             _check_kin(plan, kin, scenario, varied)
-            if scenario.years <= scenario.burn_in_years:
+            if scenario.length_months // 12 <= scenario.burn_in_years:
                 message = (
                     f"burn_in_years is {scenario.burn_in_years} and years is {scenario.years}, "
                     "so only the counters are measured. Raise years or lower burn_in_years."

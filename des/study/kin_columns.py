@@ -30,7 +30,7 @@ class KinColumns:
     columns: tuple[str, ...]
 
     def check(self, scenario: Scenario) -> None:
-        self.question.check(scenario, scenario.years, _key_in(self.name))
+        self.question.check(scenario, scenario.length_months // 12, _key_in(self.name))
 
     def values(self, run: Run, whereabouts: Whereabouts) -> dict[str, float | None]:
         """None where there is nobody to count. Years are those of the scenario, so that a run which
@@ -38,7 +38,7 @@ class KinColumns:
         from des.analysis.kin.counting import count, selected
         from des.analysis.kin.table import tabulated
 
-        years = self.question.years(run.scenario, run.scenario.years)
+        years = self.question.years(run.scenario, run.scenario.length_months // 12)
         question = attrs.evolve(self.question, year=years)
         area = Area(whereabouts, question.community)
         people = selected(area, question)

@@ -76,6 +76,29 @@ def socsim(rates: Path, peer: str | None) -> Iterator[Mark]:
                 )
 
 
+def study(sup: Path, study_peer: str | None) -> Iterator[Mark]:
+    """A SOCSIM study, and its table of kin for all years. Reads --sup and --study-peer."""
+    with tempfile.TemporaryDirectory() as temporary:
+        out = Path(temporary, "run")
+        ours = timed([*DES, "run", "--scenario", sup, "--seed", 1, "--out", out, "--force"], 3)
+        table = timed([*DES, "kin", out, "--by", "year"], 3)
+    yield Mark(
+        f"{sup.name}: time of `kin --by year` over that of the run",
+        table.seconds / ours.seconds,
+        high=1,
+        note=f"{table.seconds:.1f} s against {ours.seconds:.1f} s",
+    )
+    if study_peer is not None:
+        theirs = timed(shlex.split(study_peer), repeats=2)
+        sides = (f"{each.seconds:.1f} s and {each.megabytes:.0f} MB" for each in (ours, theirs))
+        yield Mark(
+            f"{sup.name}: times as fast as the peer",
+            theirs.seconds / ours.seconds,
+            low=5,
+            note=", against ".join(sides),
+        )
+
+
 def million() -> Iterator[Mark]:
     """A village of a million founders. Takes minutes and 4 GB."""
     with tempfile.TemporaryDirectory() as temporary:

@@ -89,7 +89,7 @@ def test_each_export_keeps_the_community(saved, cli):
 
     warned = cli("export", folder, "--out", "a.opop").err
     assert f"1 is hill, 2 is {FORMULA}" in warned
-    assert f"changed community ({(history.person.value_counts() > 1).sum()})" in warned
+    assert f"changed community or group ({(history.person.value_counts() > 1).sum()})" in warned
     rows = [line.split() for line in Path("a.opop").read_text().splitlines()]
     groups = people.community.map({"hill": "1", FORMULA: "2"})
     assert {int(row[0]): row[2] for row in rows} == groups.to_dict()

@@ -106,7 +106,7 @@ def test_a_burn_in_reaches_the_first_years_ages_and_sexes(written, tmp_path, yea
         expected = len(living) / TOTAL * np.add.reduceat(counts[:16], range(0, 16, 2))
         # Chance in one generation passes to the next, so allow more than the counts' own error.
         assert np.all(abs(np.bincount(ages)[:8] - expected) < 6 * np.sqrt(expected))
-    assert living.mother[living.born >= 0].notna().all()
+    assert living.mother[living.born > 0].notna().all()
 
 
 def test_with_no_population_it_warns_and_starts_from_a_stable_one(written, tmp_path):

@@ -21,6 +21,17 @@ from des.scenario.sections import Attribute
 TWO_KINDS = {"attributes.kind": {"values": ["a", "b"]}}
 FRAILTY = {"attributes.z": {"distribution": "gamma", "variance": 2}}
 LINGERING = {"start_year": 0, "days": 9000, "immunity_loss": 0.02, "fatality": 0.01, "outbreak": 20}
+STUDY = {
+    "houses.enabled": False,
+    "children_wanted.enabled": False,
+    "attributes.group": {"values": ["a", "b", "c"]},
+    **TWO_KINDS,
+    "transit": {"kind": "per_year", "ages": [0, 50], "value": [0.05, 0.02], "to": ["a", "b"]},
+    "net_migration": {"rate": 0.02, "ages": [0, 20], "men_by_age": [1], "women_by_age": [2]},
+    "pair": {"market": "distribution", "group_by": "group", "other_group_chance": 0.3},
+    "pregnancy": {"kind": "rate", "among": "all", "ages": [15, 45], "value": [0.1, 0]}
+    | {"status_at": "birth", "father": "random"},
+}
 # Between them these have every section, and every market.
 BASES = {
     "village": ("village", {"pair.patience_months": 4, "houses.ruin_after_years": 2}),
@@ -31,15 +42,18 @@ BASES = {
     ),
     "villages": ("villages", {"burn_in_years": 0, "relocation.multiplier": 10}),
     "plague": ("plague", {"burn_in_years": 0, "epidemic": LINGERING | {"contacts": 4}}),
+    "study": ("village", STUDY),
     "quarters": ("quarters", {"burn_in_years": 0, "neighbourhood": {"rows": 30, "columns": 30}}),
 }
 ONLY_FOR = {"villages": "relocation pair", "plague": "epidemic", "quarters": "neighbourhood"}
+ONLY_FOR["study"] = "transit net_migration pair pregnancy"
 BRANCH_YEAR = {
     "villages": 10,
     "greek": 70,
     "village": 20,
     "modern": 30,
     "plague": 1,
+    "study": 10,
     "quarters": 10,
 }
 MORE_YEARS = 8
@@ -55,7 +69,7 @@ MAY_BE_REFUSED = {"men", "rows", "columns", "every_months", "logistic", "rule"}
 def keys_of(section):
     annotation = attrs.fields_dict(des.Scenario)[section].type
     if section == "attributes":
-        drawn = ("distribution", "variance", "heritability")
+        drawn = ("distribution", "variance", "heritability", "mother_weight", "power")
         return [f"{'z' if key in drawn else 'kind'}.{key}" for key in attrs.fields_dict(Attribute)]
     kinds = [each for each in typing.get_args(typing.get_args(annotation)[0]) if attrs.has(each)]
     return [key for kind in kinds for key in attrs.fields_dict(kind) if key not in NOTES]
@@ -164,9 +178,11 @@ def other_values(value, year):
         ]
     words = "man wedding all partnered cohabiting per_year per_month rate weights random search"
     words += " optimal wait crowd neolocal mixed small_world constant example_arrivals z lognormal"
+    words += " father kind conception birth women"
     others = [1, 0, 0.9, 2, 12, 40, 100, year + 2, [year + 2], [1, 2], [0, 20], [20], [1, 1]]
     others += [True, ["spouse"], ["younger_brothers"], ["cousin"], ["x", "y"], {"a": 9, "b": 1}]
     others += [{"port": 1}, [{"value": 0.3}], {"intercept": -2}, [{"year": year + 1, "value": 2}]]
+    others += [{"a": [15, 1]}]
     return [each for each in [*scaled, *words.split(), *others] if each != value]
 
 

@@ -124,6 +124,7 @@ def assert_accounts_balance(run, people):
 def assert_transitions_are_legal(run):
     states, stages, month = {}, {}, 0
     names = run.scenario.ageing.stages if run.scenario.ageing else ()
+    is_direct = run.scenario.pregnancy and run.scenario.pregnancy.is_at_birth
     for row in rows(run, "events"):
         event = row["event"]
         assert row["month"] >= month
@@ -138,7 +139,7 @@ def assert_transitions_are_legal(run):
             assert states[row["person"]]["partnership"] != "dead"
             stages[row["person"]] = stage
         for machine, table in TRANSITIONS.items():
-            if event in table:
+            if event in table and not (event == "delivery" and is_direct):
                 both = event in ("pair", "couple", "marry", "break_up", "separation")
                 for person in (row["person"], row["other"]) if both else (row["person"],):
                     state = states[person]

@@ -76,6 +76,11 @@ class Area:
     def founders(self) -> int:
         return int((self.lives.founder & self.began_here).sum())
 
+    @property
+    def population(self) -> int:
+        """At the end of the run, which may come within a year."""
+        return int((self.stays.end >= self.run.months).sum())
+
     @cached_property
     def stays(self) -> Stays:
         lives, natives = self.lives, np.flatnonzero(self.began_here)

@@ -12,7 +12,7 @@ from des.analysis.communities.area import Area
 from des.analysis.households.classes import INDETERMINATE, classify, head_of
 from des.analysis.households.ties import STATUSES, Member, Pedigree, Residents
 from des.analysis.households.timeline import Households
-from des.analysis.selection import year_of_run
+from des.analysis.selection import last_month_of
 from des.analysis.stories.sentences import count
 from des.errors import InputError, InputWarning
 from des.files.listing import RELATION_COLUMNS
@@ -53,7 +53,7 @@ def census_of_run(area: Area, households: Households, year: int | None, key: str
     if run.scenario.houses is None:
         raise InputError("this run has no households, as its scenario has no [houses] section.")
     entries, unstated = [], _status_unstated(area)
-    for house, residents, shares in households.at(12 * year_of_run(run, year, key) + 11):
+    for house, residents, shares in households.at(last_month_of(run, year, key)):
         for member in residents.members:
             if member.status == "single" and unstated[member.row]:
                 member.status = "unknown"
@@ -77,7 +77,7 @@ def with_communities(
 def _status_unstated(area: Area) -> Flags:
     """Those who came as adults from a file that does not say whether they had had a partner. An
     immigrant cannot be traced to one donor, so any adult donor's blank counts for all who came to
-    the same community."""
+    the same community. Nothing is known of net migrants' past."""
 
     def blanks(population: Population | None) -> list[int]:
         adults = (p for p in population.people if p.born <= -CHILDHOOD_MONTHS) if population else ()
@@ -86,7 +86,9 @@ def _status_unstated(area: Area) -> Flags:
     scenario, lives = area.run.scenario, area.lives
     unstated = np.isin(lives.id, blanks(scenario.founders.population))
     for place, plan in enumerate(plans(scenario).values()):
-        if any(blanks(p.immigration.donors) for _, p in periods(plan) if p.immigration):
+        stages = [period for _, period in periods(plan)]
+        has_net_arrivals = any(p.net_migration and p.net_migration.rate > 0 for p in stages)
+        if has_net_arrivals or any(blanks(p.immigration.donors) for p in stages if p.immigration):
             came_here = lives.immigrant & (area.whereabouts.first == place)
             unstated |= came_here & ~lives.seen_from_childhood
     return unstated

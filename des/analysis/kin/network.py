@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import attrs
 
 from des.analysis.kin import terms as kin_terms
-from des.analysis.selection import only, year_of_run
+from des.analysis.selection import last_month_of, only
 from des.errors import InputError
 from des.files.atomic import new_file
 from des.results.genealogy import Genealogy, Life, Partnership, communities_lived_in
@@ -71,7 +71,7 @@ def relatives(run: Run, person: int, year: int | None = None, degree: int = 6) -
         only(run, "people", "id", person, "person")
     if _whole("degree", degree) < 1:
         raise InputError(f"degree: found {degree}, expected 1 or more.")
-    ego, month = tree.people[person], 12 * year_of_run(run, year, "year") + 11
+    ego, month = tree.people[person], last_month_of(run, year, "year")
     if ego.born > month:
         raise InputError(f"person {person} was born in year {ego.born // 12}, after year {year}.")
 

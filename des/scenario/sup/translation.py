@@ -15,16 +15,13 @@ from des.scenario.values import LONGEST_RUN_YEARS
 _BARRED = ["parent", "grandparent", "sibling", "aunt_or_uncle", "cousin", "former_partner"]
 _OF_A_TABLE = ("kind", "ages", "value", "cases")
 _TABLES = ("death", "pregnancy", "want_partner", "marry", "break_up", "transit")
-# What undoes a key that an earlier segment set.
+# What undoes a key that an earlier segment set. The others do nothing where they are left.
 _UNSET = {
     "scale_by": False,
     "father": "unknown",
-    "father_gap_years": 3,
     "gap_limits_years": False,
-    "below_gap_weight": 1,
     "same_group_chance": 1,
     "other_group_chance": 1,
-    "gap_by_group": {},
 }
 
 
