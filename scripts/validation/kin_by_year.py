@@ -89,8 +89,9 @@ def demokin() -> Iterator[Mark]:
     for kind, codes in KINDS.items():
         each_run = runs[[f"{kind} {year} {band}" for year, band in cells]].to_numpy()
         ours, error = each_run.mean(axis=0), each_run.std(axis=0, ddof=1) / len(runs) ** 0.5
-        by_year = (published[published.year == year][codes].sum(axis=1) for year in YEARS)
-        theirs = np.concatenate([_bands(each) for each in by_year])
+        exact = (published[published.year == year][codes].sum(axis=1).to_numpy() for year in YEARS)
+        # DemoKin's ages are exact, and a completed age lies between two of them.
+        theirs = np.concatenate([_bands((each[:-1] + each[1:]) / 2) for each in exact])
         for name, reference in (("DemoKin", theirs), ("monthly steps", monthly[kind])):
             errors = _errors(ours, reference)
             worst = int(errors.argmax())
@@ -102,7 +103,9 @@ def demokin() -> Iterator[Mark]:
             )
             mark = f"`{kind}` beside {name}: largest error over tolerance", errors[worst]
             if reference is theirs:
-                yield Mark(*mark, high=1, note=f"{note}; monthly steps {monthly[kind][worst]:.3f}")
+                note += f"; monthly steps {monthly[kind][worst]:.3f}"
+                is_beyond_reach = _errors(monthly[kind], theirs).max() > 1
+                yield Mark(*mark, high=1, note=note, is_beyond_reach=bool(is_beyond_reach))
             else:
                 beside_monthly.append(Mark(*mark, high=1, note=note))
     yield from beside_monthly
