@@ -14,7 +14,7 @@ from des.results.record import Record
 from des.results.run import Run
 from des.results.stored import Source, Spool, Tables
 from des.scenario.schema import Scenario
-from des.vocabulary import COUNTED_EVENTS
+from des.vocabulary import COUNTED_EVENTS, MISSED_EMIGRANTS
 from des.world import records, restoring, saving
 from des.world.person import Value
 from des.world.states import SEEKING
@@ -109,7 +109,13 @@ class Recording:
         )
 
     def missed_targets(self) -> list[str]:
-        return list(alignment.misses(self._extras.get("targets", [])))
+        found = list(alignment.misses(self._extras.get("targets", [])))
+        if missed := self._clock.stores.get(MISSED_EMIGRANTS):
+            found.append(
+                f"[net_migration] fell short by {missed[0]:,}, as nobody of the ages and sexes "
+                "that it weights was there to leave."
+            )
+        return found
 
     def _close_month(self) -> None:
         if self._clock.now % 12 == 11:

@@ -38,3 +38,6 @@ ALTERED_WISHES: Final = "children_wanted_changes"
 
 # In packed rows of whole numbers, this stands for a null.
 MISSING: Final = -(2**31)
+
+# A store of the clock: how many net migrants were to leave when there was nobody who could.
+MISSED_EMIGRANTS = "net migrants missed"

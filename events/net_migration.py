@@ -7,6 +7,7 @@ from des.kernel.streams import weighted
 from des.rates.table import to_months
 from des.scenario.sections import Houses
 from des.scenario.sections import NetMigration as Settings
+from des.vocabulary import MISSED_EMIGRANTS
 from des.world.kinship import parents
 from des.world.person import Person
 
@@ -20,14 +21,14 @@ _MOST_TRIES: Final = 200
 
 
 def install(here: Community) -> None:
-    if here.settings.net_migration and here.settings.net_migration.rate:
+    if here.settings.net_migration and here.settings.net_migration.net_rate:
         NetMigration(here, here.settings.net_migration)
 
 
 class NetMigration:
     def __init__(self, here: Community, settings: Settings) -> None:
         self._here = here
-        self._per_step = float(settings.rate) * here.clock.step_months / 12
+        self._per_step = float(settings.net_rate) * here.clock.step_months / 12
         self._ages = [to_months(age) for age in settings.ages or ()]
         weights = settings.weights(False) + settings.weights(True)
         self._totals = [float(total) for total in accumulate(weights)]
@@ -47,7 +48,11 @@ class NetMigration:
             owed -= _MILLION
         while self._per_step < 0 and owed <= -_MILLION // 2:
             left = self._leave()
-            owed = owed + _MILLION * left if left else 0
+            if not left:
+                left = (_MILLION // 2 - owed) // _MILLION
+                missed = self._here.clock.store(MISSED_EMIGRANTS)
+                missed[0] = missed.get(0, 0) + left
+            owed += _MILLION * left
         self._owed[0] = owed
 
     def _sex_and_ages(self) -> tuple[bool, int, int]:

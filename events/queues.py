@@ -111,6 +111,7 @@ class Distribution(Queue):
         super().__init__(here, settings)
         mean, spread = float(settings.preferred_gap_years), float(settings.gap_spread_years)
         self._common = _Gaps(here, mean, spread, "")
+        self._among: _Gaps | None = None  # while a man looks
         self._by_group = {
             group: _Gaps(here, float(own[0]), float(own[1]), group)
             for group, own in (settings.gap_by_group or {}).items()
@@ -119,8 +120,25 @@ class Distribution(Queue):
     def choose(self, seeker: Person, pool: Pool) -> Person | None:
         if seeker.seeks_same_sex:
             return super().choose(seeker, pool)
+        if not seeker.male or not self._by_group:
+            return self._with_gap(seeker, pool, self._gaps_of(seeker))
+        # The aim goes by the wife's group, so he first meets a woman, and then looks among hers.
+        met = self.anyone(seeker, pool)
+        if met is None:
+            return None
+        gaps = self._among = self._gaps_of(met)
+        found = self._with_gap(seeker, pool, gaps)
+        self._among = None
+        return found or met
+
+    def allowed(self, seeker: Person, candidate: Person) -> Person | None:
+        if self._among is not None and self._gaps_of(candidate) is not self._among:
+            return None
+        return super().allowed(seeker, candidate)
+
+    def _with_gap(self, seeker: Person, pool: Pool, gaps: _Gaps) -> Person | None:
         first, count = self.open_search(seeker, pool)
-        gaps, sign = self._gaps_of(seeker), 1 if seeker.male else -1
+        sign = 1 if seeker.male else -1
         tried: list[int] = []
         while count and len(tried) < len(gaps.years):
             tried.append(gaps.most_lacking(tried))

@@ -80,6 +80,7 @@ def _section(name: str, rows: pd.DataFrame, is_flagged: pd.Series[bool]) -> Iter
     is_usual = rows.by.isin(["all", "community"]) | (
         (rows.by == "age") & (not name.startswith("pair"))
     )
+    is_usual |= name == "net_migration"  # which has only a row for each period
     shown = rows[(is_usual | is_flagged) & (rows.verdict != "not audited")]
     yield _line(name, *_HEADINGS[1:]) if len(shown) else name
     yield from map(_numbers, shown.itertuples())

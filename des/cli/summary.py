@@ -23,7 +23,7 @@ from des.analysis.stories.sentences import count, date, length
 from des.cli import community_summary
 from des.cli.common import program, quoted
 from des.results.run import Run
-from des.scenario.periods import last_change
+from des.scenario.periods import is_ever_changing, last_change
 from des.scenario.schema import Scenario
 from des.scenario.trace_events import is_built_in
 
@@ -203,6 +203,8 @@ def _pooled(scenario: Scenario) -> str:
     year = last_change(scenario, scenario.burn_in_years)
     if year is None:
         return ""
+    if is_ever_changing(scenario):
+        return "these pool years with different rates; burn_in_years omits early ones"
     burn_in = year - scenario.first_year
     return f"these span a change of settings; burn_in_years = {burn_in} starts at the last"
 

@@ -4,8 +4,12 @@ import numpy as np
 
 from des.countries.country import Country
 from des.countries.counts import Period
-from des.countries.projection import AGES, Floats, Rates, single_years
+from des.countries.projection import AGES, Floats, Rates, in_bands, single_years
 from des.errors import InputError
+
+_ROUNDS = 2
+# Beyond this the residual is mostly the error of spreading a band evenly.
+_OLDEST_MIGRANT_YEARS = 70
 
 
 def rogers_castro(ages: Floats) -> Floats:
@@ -22,6 +26,31 @@ def migrants_by_age(country: Country) -> Floats:
     migrants = single_years(country.population[country.first_year]) * rogers_castro(AGES)
     shares: Floats = migrants / migrants.sum()
     return shares
+
+
+def implied_migrants(country: Country, period: Period) -> Floats | None:
+    """Shares by the residual method: those who must have come or gone, in the direction of the net
+    flow, to turn one counted population into the next. None where those do not fit its count."""
+    if not {period.first, period.after} <= country.population.keys():
+        return None
+    start, end = country.population[period.first], country.population[period.after]
+    if start[0].bounds != end[0].bounds:
+        return None
+    years = period.after - period.first
+    rates = [Rates(country, period.first)] * years
+    yearly = np.zeros_like(single_years(start))
+    for _ in range(_ROUNDS):  # migrants have children too, so each round corrects the last
+        people = single_years(start)
+        for each in rates:
+            people = each.a_year_on(people, each.births(people), each.share_male) + yearly
+        lacking = single_years(end) - single_years(in_bands(people, end[0].bounds))
+        lacking[:, _OLDEST_MIGRANT_YEARS:] = 0
+        for back in range(years):
+            yearly[:, : -back or None] += lacking[:, back:] / years**2
+    net = years * yearly.sum() / period.value if period.value else 0
+    flow: Floats = np.maximum(np.sign(period.value) * yearly, 0)
+    is_clear = 0.5 < net < 2 and flow.sum() < 2 * abs(yearly.sum())
+    return flow / flow.sum() if is_clear else None
 
 
 def sizes(country: Country, last_year: int) -> dict[int, float]:

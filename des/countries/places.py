@@ -14,6 +14,19 @@ from des.rates.shape.names import is_place, squashed
 from des.rates.shape.selection import listed
 
 _FIRST_REGION = 900
+# ISO 3166's codes for names that are far from the UN's.
+_EVERYDAY_NAMES = {
+    "southkorea": 410,
+    "northkorea": 408,
+    "ivorycoast": 384,
+    "russia": 643,
+    "laos": 418,
+    "czechrepublic": 203,
+    "burma": 104,
+    "swaziland": 748,
+    "capeverde": 132,
+    "drcongo": 180,
+}
 _CODE = re.compile(r"[0-9]{1,9}")
 
 
@@ -56,6 +69,7 @@ def find_place(path: Path, wanted: str) -> Place:
         found = [place for place in places if place.code == int(wanted)]
     else:
         found = [place for place in places if plain and plain in _spellings(place.name)]
+        found = found or [place for place in places if place.code == _EVERYDAY_NAMES.get(plain)]
     if len(found) > 1:
         raise InputError(
             f"{path}: {quoted(wanted)} could be {' or '.join(map(str, found))}. Give the code."

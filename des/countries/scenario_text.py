@@ -10,9 +10,10 @@ import attrs
 from des.countries.burn_in import MATCHED_YEARS, BurnIn, plan_burn_in
 from des.countries.country import Country, Pyramid, read_country
 from des.countries.counts import Period
-from des.countries.migration import migrants_by_age, net_rates, sizes
+from des.countries.migration import implied_migrants, migrants_by_age, net_rates, sizes
 from des.countries.projection import Rates, in_bands, single_years
 from des.errors import InputError
+from des.files.table import warn
 from des.rates.rate_file import RateFile
 from des.study.toml_text import toml_value
 
@@ -22,6 +23,7 @@ _STABLE_BANDS = range(0, 110, 5)
 _WIDTH = 100
 # By default a run may stop at ten times its founders. Chance must not take it there.
 _SAFE_GROWTH = 8
+_LARGE_MIGRATION = 0.03
 _NO_LIMIT = 100_000_000
 
 
@@ -34,6 +36,7 @@ class _Plan:
     burn_in_years: int
     growth: dict[int, float]  # people at the start of each year, for each founder
     migration: list[Period]
+    migrants: dict[int, Pyramid]  # from the first year of each of those periods
 
     @property
     def start_year(self) -> int:
@@ -66,6 +69,7 @@ def _plan(country: Country, burn_in_years: int, to_year: int | None) -> _Plan:
     burn_in = plan_burn_in(country, pyramid, burn_in_years) if burn_in_years else None
     founders = burn_in.founders if burn_in else pyramid
     size, count = sizes(country, last), float(single_years(founders).sum())
+    migration = net_rates(country, size, last)
     return _Plan(
         country=country,
         last_year=last,
@@ -73,7 +77,8 @@ def _plan(country: Country, burn_in_years: int, to_year: int | None) -> _Plan:
         burn_in=burn_in,
         burn_in_years=burn_in_years,
         growth={year: size[year] / count for year in range(first, last + 2)},
-        migration=net_rates(country, size, last),
+        migration=migration,
+        migrants=_migrants(country, migration),
     )
 
 
@@ -98,7 +103,7 @@ def _by_age(pyramid: Pyramid) -> Iterator[str]:
     total = sum(sum(sex.counts) for sex in pyramid)
     yield _list("ages", pyramid[0].bounds)
     for key, sex in zip(("men_by_age", "women_by_age"), pyramid, strict=True):
-        yield _list(key, (_rounded(100 * count / total) for count in sex.counts))
+        yield _list(key, (_rounded(round(100 * count / total, 6)) for count in sex.counts))
 
 
 def _top(plan: _Plan) -> Iterator[str]:
@@ -134,7 +139,7 @@ def _top(plan: _Plan) -> Iterator[str]:
         yield f"burn_in_years = {plan.burn_in_years}"
     if (most := max(plan.growth.values())) > _SAFE_GROWTH:
         yield from _comment(
-            f"Expect up to {most:,.0f} people for each founder, and choose MEN WOMEN to fit your "
+            f"Expect about {most:,.0f} people for each founder, and choose MEN WOMEN to fit your "
             "memory. The default limit could stop the run, so it is lifted."
         )
         yield f"max_population = {_NO_LIMIT:_}"
@@ -286,13 +291,29 @@ def _migration(plan: _Plan) -> Iterator[str]:
     )
     yield f"rate = {_rounded(_net_rates(plan)[plan.start_year])}"
     yield from _comment(
-        "The files give no ages or sexes for past migrants, so this is an assumption: the "
-        "fundamental schedule of Rogers and Castro (1981, Model Migration Schedules), applied to "
-        f"the men and women of {country.first_year}, in percent. Where migrants are mostly men "
-        "who come to work, it gives too many births."
+        "The files give no ages or sexes for migrants. Where one counted population can be turned "
+        "into the next by a clear flow of the UN's size, they are that flow's (the residual "
+        "method). In other periods they are assumed: the fundamental schedule of Rogers and Castro "
+        f"(1981, Model Migration Schedules), applied to the people of {country.first_year}. In "
+        "percent. For a run with no migration, add multiplier = 0."
     )
-    bounds = country.population[country.first_year][0].bounds
-    yield from _by_age(in_bands(migrants_by_age(country), bounds))
+    yield from _by_age(plan.migrants[plan.migration[0].first])
+
+
+def _migrants(country: Country, periods: list[Period]) -> dict[int, Pyramid]:
+    found = {}
+    for first, _, _ in periods:
+        whole = next(each for each in country.migration if each.first <= first < each.after)
+        implied = implied_migrants(country, whole)
+        shares = migrants_by_age(country) if implied is None else implied
+        found[first] = in_bands(shares, country.population[country.first_year][0].bounds)
+    if large := [each for each in periods if abs(each.value) > _LARGE_MIGRATION]:
+        warn(
+            f"{country.place.name} has net migration of {large[0].value:+.1%} a year from "
+            f"{large[0].first}. Its migrants' ages and sexes are inferred, so the run may stray "
+            "from the UN's population."
+        )
+    return found
 
 
 def _changes(plan: _Plan) -> Iterator[str]:
@@ -302,6 +323,10 @@ def _changes(plan: _Plan) -> Iterator[str]:
         for (_, before), (year, value) in pairwise(values.items()):
             if _rounded(value) != _rounded(before):
                 changes.setdefault(year, []).append(f"{key} = {_rounded(value)}")
+    for (_, earlier), (year, migrants) in pairwise(plan.migrants.items()):
+        if migrants != earlier:
+            lines = list(_by_age(migrants))[1:]
+            changes.setdefault(year, []).extend(f"net_migration.{line}" for line in lines)
     if changes:
         yield from _comment("Later periods. Each setting holds until it is next changed.")
     for year, lines in sorted(changes.items()):

@@ -8,7 +8,7 @@ from des.analysis.demography import COMPLETED_AGE_YEARS, FEW_DEATHS
 from des.analysis.stories.sentences import count
 from des.report.parts import Numbers, Part, Text
 from des.report.subject import Subject
-from des.scenario.periods import last_change
+from des.scenario.periods import is_ever_changing, last_change
 
 # measure -> its name and unit. A sweep's menu follows this order.
 MEASURES = {
@@ -78,7 +78,10 @@ def section(subject: Subject) -> Iterator[Part]:
     yield Numbers(numbers | measured)
     if measured and subject.burn_in_years:
         yield Text(f"The rates and means are of {subject.period}, after the burn-in.")
-    if measured and (year := last_change(area.scenario, subject.burn_in_years)) is not None:
+    year = last_change(area.scenario, subject.burn_in_years) if measured else None
+    if year is not None and is_ever_changing(area.scenario):
+        yield Text("Settings change many times, and these figures pool all their periods.")
+    elif year is not None:
         after = year - area.scenario.first_year
         yield Text(
             f"Settings change in year {year}, and these figures pool the years before and after. "

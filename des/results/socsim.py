@@ -142,6 +142,9 @@ class _Files:
                 f"Those who changed community or group ({count:,}) are written in their last, so "
                 "rates by group need their moves too, which are in the .otx file."
             )
+        has_past = any(person.mother is not None for person in self._given.values())
+        if has_past and len(set(self._kept("group").values())) > 1:
+            yield "Any moves between groups from before the run are not in the .otx file."
         if count := sum(person.left is not None for person in people.values()):
             yield (
                 f"SOCSIM has no emigration. Emigrants ({count:,}) are written as alive, in group "

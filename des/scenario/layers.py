@@ -54,13 +54,11 @@ class Layers:
         # A SOCSIM study's origin, and the changes that stand for its later segments.
         self.study = ""
         self.segments: list[dict[str, Any]] = []
-
-    @property
-    def origins(self) -> set[str]:
-        return set(self._origins.values())
+        self._order: list[str] = []
 
     def lay(self, layer: Mapping[str, Any], origin: str) -> None:
         self._latest = origin
+        self._order.append(origin)
         for name in layer.keys() & _LENGTHS:
             self.settings.pop(_LENGTHS[name], None)
         if "change" in layer and self._origins.get("change") in set(self.own_files) - {origin}:
@@ -92,6 +90,9 @@ class Layers:
     def keys_from(self, origins: Collection[str]) -> list[str]:
         """The dotted keys that these origins set, and that no later one did."""
         return [key for key, origin in self._origins.items() if "." in key and origin in origins]
+
+    def keys_after(self, origin: str) -> list[str]:
+        return self.keys_from(set(self._order[self._order.index(origin) :]) - {origin})
 
     def origin(self, key: str) -> str:
         """The file that set `key`, or else the last to touch its section."""

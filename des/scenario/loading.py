@@ -3,7 +3,7 @@
 import re
 import tomllib
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Any, Protocol
@@ -13,16 +13,17 @@ from des.files.shipped import CONFIG
 from des.scenario import communities, conflicts, contagion_checks, coverage, files, reach
 from des.scenario.doubts import doubts
 from des.scenario.layers import Layers, nested
+from des.scenario.overriding import reconcile
 from des.scenario.periods import OWN_EVENT_HINT
 from des.scenario.resolving import resolved
 from des.scenario.schema import Scenario, from_settings
 from des.scenario.structure import unstructure
-from des.scenario.sup.overriding import join_segments
 from des.scenario.toml_file import is_too_deep, parse_toml
 from des.scenario.values import LONGEST_RUN_YEARS, SettingError, shown, whole
 
 Source = str | Path | Scenario
 _MOST_EXTENDS = 100
+_MOST_ALIKE = 2
 _OF_THE_WHOLE_RUN = ("name", "description", "burn_in_years", "max_population")
 
 
@@ -61,8 +62,7 @@ def load(
         if is_too_deep(layer):
             raise InputError(f"{overrides_origin}: a key or a list is nested too deep.")
         layers.lay(layer, overrides_origin)
-    if layers.segments:
-        join_segments(layers)
+    reconcile(layers)
     if "pregnancy" in layers.settings:
         layers.settings.setdefault("birth", {})
     if rules is not None:
@@ -78,13 +78,29 @@ def load(
     except SettingError as error:
         is_section = isinstance(layers.settings.get(error.key), dict)
         hint = OWN_EVENT_HINT * (is_section and error.problem.startswith("unknown key"))
-        raise InputError(
-            f"{layers.origin(error.key)}: {error.key}: {error.problem}{hint}"
-        ) from None
+        problem = f"{error.problem}{hint}"
+        if error.problem.startswith("unknown key"):
+            from des.scenario.sup.directives import KEYS
+
+            if ours := KEYS.get(error.key.lower()):
+                problem = f"unknown key. This is SOCSIM's word, and the key for it is {ours}."
+        raise InputError(f"{layers.origin(error.key)}: {error.key}: {problem}") from None
     own = layers.keys_from([*layers.own_files, overrides_origin])
-    for doubt in dict.fromkeys(_doubts(scenario, layers, own, list(overrides or ()))):
+    for doubt in _in_brief(_doubts(scenario, layers, own, list(overrides or ()))):
         warnings.warn(doubt, InputWarning, stacklevel=3)
     return scenario
+
+
+def _in_brief(doubts: Iterable[str]) -> Iterator[str]:
+    """A scenario with a change each year would otherwise say one thing for every year."""
+    alike: dict[str, list[str]] = {}
+    for doubt in dict.fromkeys(doubts):
+        alike.setdefault(re.sub(r"(year|month) -?\d+", "", doubt), []).append(doubt)
+    for first, *others in alike.values():
+        if len(others) < _MOST_ALIKE:
+            yield from (first, *others)
+        else:
+            yield f"{first} So it is for {len(others):,} other dates."
 
 
 def _declare(settings: dict[str, Any], registered: Mapping[str, Mapping[str, Any]]) -> None:

@@ -15,6 +15,7 @@ from des.scenario.structure import unstructure
 from des.scenario.values import SettingError
 
 _FIELDS = attrs.fields_dict(Scenario)
+_FEW_CHANGES = 5
 OWN_EVENT_HINT = " For an event of your own, register it with @des.register and give --plugin FILE."
 
 
@@ -46,6 +47,11 @@ def last_change(scenario: Scenario, burn_in_years: int) -> int | None:
     months = range(12 * burn_in_years + 1, scenario.length_months)
     last = max((month for month in turning_months(scenario) if month in months), default=None)
     return None if last is None else scenario.first_year - (-last // 12)
+
+
+def is_ever_changing(scenario: Scenario) -> bool:
+    """As under a series of rates, whose last period is of no more interest than the others."""
+    return len(turning_months(scenario)) > _FEW_CHANGES
 
 
 def by_month(scenario: Scenario) -> list[tuple[int, Scenario]]:

@@ -27,6 +27,11 @@ _BUILT_IN_LOCALITIES = {"patrilocal", "matrilocal", "neolocal", "stem"}
 _BUILT_IN_FRAGMENTATION = {"overcrowding", "younger_brothers", "partition"}
 _OF_COUPLES = [name for name, event in LIFE_EVENTS.items() if issubclass(event.settings, OfCouples)]
 _ONLY_AT_OUTBREAK = ("outbreak", "immune")
+_OF_SEEKERS = (
+    *("seekers", "every_months", "sample_size", "same_sex_share", "outside_share"),
+    *("patience_months", "give_up_in_months"),
+)
+_OF_A_CHOICE = ("market", "gap_spread_years", "below_gap_weight", "queue_sample", "gap_by_group")
 _FOR_MARKETS = {
     "every_months": ("search",),
     "sample_size": ("stochastic",),
@@ -47,6 +52,15 @@ def _of_queues(pair: Pair, key: str) -> str:
     return "no other key goes by group" * (key == "group_by" and not is_used)
 
 
+def _for_fathers_alone(period: Scenario, pair: Pair, key: str) -> str:
+    father = period.pregnancy and period.pregnancy.father
+    if period.want_partner or period.cohabit or not father:
+        return ""
+    chooses = father == "marries" and pair.market in QUEUE_MARKETS
+    is_idle = key in _OF_SEEKERS or (key in _OF_A_CHOICE and not chooses)
+    return "nobody looks for a partner, and fathers are found without it" * is_idle
+
+
 def _of_seeking(period: Scenario, _: Timed, key: str) -> str:
     is_one_sided = period.pair is not None and period.pair.is_one_sided
     return 'pair.seekers is "women"' * (key == "men" and is_one_sided)
@@ -55,7 +69,7 @@ def _of_seeking(period: Scenario, _: Timed, key: str) -> str:
 def _of_pair(period: Scenario, pair: Pair, key: str) -> str:
     market = f'the market is "{pair.market}"'
     chances = set(by_band(pair.gap_years, pair.chance))
-    if why := _of_queues(pair, key):
+    if why := _of_queues(pair, key) or _for_fathers_alone(period, pair, key):
         return why
     if pair.market in ("random", "optimal", *QUEUE_MARKETS):
         chances = {float(chance > 0) for chance in chances}

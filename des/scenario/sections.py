@@ -63,9 +63,16 @@ class ByAgeAndSex:
 @attrs.frozen(kw_only=True)
 class NetMigration(ByAgeAndSex):
     rate: Annotated[float, v.number(-1, 1, "net migrants per resident per year")]
+    multiplier: Annotated[float, v.amount] = 1
 
     def __attrs_post_init__(self) -> None:
         self.check_weights()
+        if abs(self.net_rate) > 1:
+            raise SettingError("this takes the rate beyond 1 a resident a year.", "multiplier")
+
+    @property
+    def net_rate(self) -> float:
+        return self.rate * self.multiplier
 
 
 @attrs.frozen(kw_only=True)

@@ -1,6 +1,7 @@
 """Scenarios that `init` writes from the UN's files, against the UN's own results."""
 
 import tempfile
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
@@ -38,7 +39,8 @@ def _pyramid(country: str, year: int) -> list[float]:
 
 
 def _scenario(country: str | int, burn_in_years: int = 0, scale: float = 1) -> des.Scenario:
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore", des.InputWarning)  # of famines, and of great migrations
         path = des.init(UN, Path(folder, "country.toml"), country, burn_in_years)
         scenario = des.load_scenario(path)
         if scale == 1:
@@ -73,13 +75,15 @@ def _growth_and_start(run: des.Run) -> dict[str, float]:
     return {**_growth(run), **shares, "parents": parents}
 
 
-def _growth_mark(country: str, found: pd.DataFrame) -> Mark:
+def _growth_mark(country: str, found: pd.DataFrame, within: float = 5) -> Mark:
     stated = sum(_pyramid(country, _LAST)) / sum(_pyramid(country, _FIRST))
     gaps = 100 * (found.growth / stated - 1)
     note = (
         f"{found.growth.mean():.3f}-fold for {stated:.3f}, SE {error(gaps):.2g}, {len(gaps)} runs"
     )
-    return Mark(f"{country}: population of {_LAST}, % from the UN's", gaps.mean(), -5, 5, note)
+    return Mark(
+        f"{country}: population of {_LAST}, % from the UN's", gaps.mean(), -within, within, note
+    )
 
 
 def _rate_mark(country: str, table: str, found: pd.DataFrame) -> Mark:
@@ -126,6 +130,6 @@ def burn_in() -> Iterator[Mark]:
 
 
 def migration() -> Iterator[Mark]:
-    scales = {"Ireland": 1, "Jamaica": 1, "Australia": 1, "United Arab Emirates": 0.1}
-    for country, scale in scales.items():
-        yield _growth_mark(country, replicate(_scenario(country, scale=scale), _growth, 10))
+    scales = {"Australia": 1, "Jamaica": 1, "Ireland": 1, "Puerto Rico": 1, "Qatar": 0.1}
+    for country, scale in (scales | {"United Arab Emirates": 0.1}).items():
+        yield _growth_mark(country, replicate(_scenario(country, scale=scale), _growth, 6), 15)

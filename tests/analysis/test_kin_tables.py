@@ -233,3 +233,17 @@ def test_bad_options_are_named(cli, flags, message):
     outcome = cli("kin", SAVED / "format-1", *flags.split())
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_a_death_before_the_run_is_a_loss(write):
+    rows = "1 1 1 0 600 0 0 0 0 2 0 1 1100 0\n2 1 1 0 900 1 0 0 0 0 0 1 0 0\n"
+    people = write("a.opop", f"{rows}3 0 1 0 1200 0 0 0 0 0 0 1 0 0")
+    run = des.simulate(des.load_scenario(des.Scenario(), {"founders.population": people}), 1)
+    found = des.kin(run, year=0, sex="F", kinds="mother").iloc[0]
+    assert (found.with_none, found.ever_lost, found.lost) == (1, 1, 0)
+
+
+def test_founders_who_start_single_are_not_known_to_have_no_partner():
+    run = des.simulate(des.load_scenario("village", {"years": 1}), 1)
+    with pytest.warns(des.InputWarning, match="partner 100%. In this run founders have no past"):
+        assert des.kin(run, ages="50+", kinds="partner").with_none.isna().all()

@@ -157,3 +157,29 @@ def test_all_seekers_give_up_in_the_stated_months():
     sought = ((events.event == "want_partner") & (events.month < 7)).sum()
     given_up = ((events.event == "give_up") & (events.month == 7)).sum()
     assert given_up == sought - 2 * (run.unions.start < 7).sum()
+
+
+def test_a_man_who_chooses_aims_at_the_gap_of_the_wifes_group():
+    run = simulate(
+        years=10,
+        founders={"men": 1500, "women": 6000, "age": [16, 60]},
+        attributes={"caste": {"values": ["a", "b"]}},
+        want_partner={"kind": "per_year", "ages": [16, 35], "men": [0, 0.1], "women": 0.9},
+        pair={"market": "distribution", "group_by": "caste", "gap_by_group": {"b": [8, 2]}},
+    )
+    caste = run.unions.partner_1.map(run.people.set_index("id").caste).to_numpy()
+    assert [gaps(run)[caste == each].mean() for each in "ab"] == pytest.approx([0, 8], abs=0.2)
+
+
+def test_a_story_tells_of_a_wedding_at_a_birth_before_the_birth(cli, tmp_path):
+    run = simulate(years=5, founders=cohort(9, 9), pregnancy=BIRTHS | {"father": "marries"})
+    run.save(tmp_path / "run")
+    for spouse in run.unions.iloc[0][["partner_1", "partner_2"]]:
+        lines = cli("story", "run", "--person", spouse).out.splitlines()
+        first_birth = next(at for at, line in enumerate(lines) if "other parent" in line)
+        assert lines[first_birth - 1].split(":")[0] == lines[first_birth].split(":")[0]
+
+
+def test_keys_of_the_market_are_idle_where_it_serves_only_fathers():
+    with pytest.warns(des.InputWarning, match="pair.market has no effect, as nobody looks"):
+        scenario(pregnancy=BIRTHS | {"father": "random"}, pair={"market": "optimal"})

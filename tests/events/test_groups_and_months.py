@@ -235,3 +235,18 @@ def test_all_of_these_hold_the_invariants_resume_exactly_and_pass_the_audit(base
     assert {"transit", "net_migration", "pregnancy"} <= set(audit.section[audit.verdict == "ok"])
     assert math.isfinite(des.Measures(whole).headline()["total_fertility"])
     assert np.all(whole.people.father[whole.people.mother.notna()].notna())
+
+
+def test_net_emigrants_who_cannot_be_found_are_reported():
+    with pytest.warns(des.InputWarning, match=r"\[net_migration\] fell short by 100,"):
+        simulate(years=2, founders=cohort(500, 500, 60), net_migration=MIGRANTS | {"rate": -0.05})
+
+
+def test_an_override_that_the_files_changes_undo_is_reported(write):
+    text = "years = 4\nfounders = {men = 500, age = 25}\n[net_migration]\nrate = 0.1\n"
+    text += "ages = [20, 30]\nmen_by_age = [1]\nwomen_by_age = [1]\n"
+    path = write("a.toml", f"{text}[[change]]\nfrom_year = 2\nnet_migration.rate = 0.2")
+    with pytest.warns(des.InputWarning, match="only until year 2.*set net_migration.multiplier"):
+        des.load_scenario(path, {"net_migration.rate": 0})
+    closed = des.simulate(des.load_scenario(path, {"net_migration.multiplier": 0}), 1)
+    assert closed.counters["population"] == 500

@@ -236,6 +236,7 @@ def test_a_bad_line_is_named(study, write, lines, message):
         (RATES + DEATHS, "replaces an earlier one"),
         (DEATHS + "birth 1 F single 0\n20 0 0\n40 0 0.01", "no birth block covers married women"),
         (BIRTHS + "death 1 F single\n100 0 0.001", "no death block covers single men"),
+        (RATES.replace("0.01", "0.12"), "29 children a woman. Are they monthly"),
         (RATES.replace("100 0", "60 0"), "stops at 60 years"),
     ],
 )
@@ -289,3 +290,29 @@ def test_a_spoilt_study_runs_or_is_refused_clearly(tmp_path_factory, edits):
 def test_published_studies_load_unchanged(name, months, periods):
     found = quietly(STUDIES / name)
     assert (found.length_months, len(by_month(found))) == (months, periods)
+
+
+def test_a_factor_reaches_those_born_in_the_run(study):
+    path = study(RATES + "factor death 1 M single 30", people=2000, months=60)
+    run = des.simulate(des.load_scenario(path), 1)
+    boys = run.people[run.people.mother.notna() & (run.people.sex == "M")]
+    months = (boys.died.fillna(59) - boys.born + 1).sum()
+    assert_share(boys.died.notna().sum(), months, 1 - 0.998**30)
+
+
+def test_a_study_written_as_toml_takes_overrides_as_the_study_does(study, tmp_path):
+    path = study(RATES, *(RATES.replace("0.001", f"0.00{n}") for n in range(3, 9)))
+    for each in (path, des.init(path, tmp_path / "mine.toml")):
+        assert {p.death.multiplier for p in stages(each, **{"death.multiplier": 2})} == {2}
+        with pytest.warns(des.InputWarning, match="death.value holds only until month 12"):
+            des.load_scenario(each, {"death.value": 0.01})
+        with pytest.raises(des.InputError, match=r"key for it is pregnancy.min_interval_months"):
+            des.load_scenario(each, {"bint": 3})
+
+
+def test_a_doubt_of_every_segment_is_said_once(study):
+    path = study(RATES, *(RATES.replace("0.001", f"0.00{n}") for n in range(3, 9)))
+    with pytest.warns(des.InputWarning) as caught:
+        des.load_scenario(path, {"change": [{"from_month": 0, "death": {"value": 0.01}}]})
+    said = [str(each.message) for each in caught if "never applies" in str(each.message)]
+    assert [each.endswith("So it is for 5 other dates.") for each in said] == [True]

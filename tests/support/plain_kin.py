@@ -23,6 +23,9 @@ class Plain:
         for union in run.arrow["unions"].to_pylist():
             self.unions[union["partner_1"]].append((union["partner_2"], union))
             self.unions[union["partner_2"]].append((union["partner_1"], union))
+        self.founders = set(run.events.person[run.events.event == "founder"])
+        coupled = set(run.events.person[run.events.event == "couple"])
+        self.lists_couples = {True: coupled & self.founders, False: coupled - self.founders}
         self.moves = defaultdict(list)
         for move in run.events[run.events.event == "resettle"].itertuples():
             self.moves[move.person].append((move.month, move.detail))
@@ -120,6 +123,11 @@ class Ego:
             old = {k for k in living & self.both_parents(self.id) if self.age_of(k) >= 65}
             living = young | old if young and old else set()
         elif kind in parts:
+            me = people[self.id]
+            came_grown = me["entered"] - me["born"] >= 144
+            self.known &= not came_grown or bool(
+                self.plain.lists_couples[self.id in self.plain.founders]
+            )
             for partner, union in self.plain.unions[self.id]:
                 end = LATER if union["end"] is None else union["end"]
                 self.known &= people[partner]["left"] > min(end, self.month)

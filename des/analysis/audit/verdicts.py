@@ -290,7 +290,7 @@ def _net_migration(states: States, groups: list[tuple[list[str], Scenario]]) -> 
     turn, moves = Turn(states, states.place["arrival"]), states.net_migrants()
     for names, plan in groups:
         for first, after, period in _periods(states.run, plan):
-            if period.net_migration is None or not (rate := period.net_migration.rate):
+            if period.net_migration is None or not (rate := period.net_migration.net_rate):
                 continue
             here = [states.communities.index(name) for name in names]
             spells = turn.keep_any(turn.present(first, after), states.community, here)

@@ -22,9 +22,7 @@ class Counts:
 
     labels: Ints  # ages, years or cohorts
     people: Floats
-    sums: dict[
-        str, dict[str, Floats]
-    ]  # by kind. Those of a distribution have a row for each number
+    sums: dict[str, dict[str, Floats]]  # by kind. A distribution's have a row for each number
 
 
 def selected(area: Area, question: Question) -> Spans:

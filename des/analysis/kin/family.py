@@ -36,10 +36,8 @@ class Ties:
     since: Ints  # when they first became kin
     start: Ints
     end: Ints
-    death: Ints  # NEVER unless the relative's death, within the run, ended the tie
-    unknown_from: (
-        Ints  # by place in the batch: from this month, the rows may not be the whole story
-    )
+    death: Ints  # NEVER unless the relative's death ended the tie
+    unknown_from: Ints  # by place in the batch: from this month, the rows may not be all
 
     def __add__(self, other: "Ties") -> "Ties":
         *ours, one = attrs.astuple(self, recurse=False)
@@ -65,7 +63,6 @@ class Family:
 
     def __init__(self, area: Area) -> None:
         lives = self.lives = area.lives
-        self.death = np.where(lives.entered < NEVER, lives.died, NEVER)
         self._children_until = children_unknown_from(lives, area.within_reach)
         self._steps: dict[Step, tuple[Links, Ints]] = {}
 
@@ -100,7 +97,7 @@ class Family:
         order = np.lexsort((start, partner, who))
         who, partner, start, end = who[order], partner[order], start[order], end[order]
         is_new = (np.diff(who, prepend=NOBODY) != 0) | (np.diff(partner, prepend=NOBODY) != 0)
-        death = np.where(by_death[order] & (self.death[partner] == end), end, NEVER)
+        death = np.where(by_death[order] & (self.lives.died[partner] == end), end, NEVER)
         return _Partners(who, partner, np.where(is_new, start, NEVER), start, end, death)
 
     @cached_property
@@ -148,7 +145,7 @@ class Kindred:
         lives, born = self._lives, self._lives.born[kin]
         # Nobody knows whether an emigrant is still alive.
         until = _earliest(until, ego, kin, lives.left)
-        start, end, death = lives.entered[kin], lives.gone[kin], self._family.death[kin]
+        start, end, death = lives.entered[kin], lives.gone[kin], lives.died[kin]
         return Ties(ego, born, born, start, end, death, until)
 
     def _half(self, ego: Ints, sibling: Ints, until: Ints) -> Ties:

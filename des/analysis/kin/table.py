@@ -1,7 +1,7 @@
 """`kin`: tables of kin by kind, age, year and cohort. docs/kin.md defines each column."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -12,7 +12,8 @@ from des.analysis.communities.area import Area
 from des.analysis.communities.whereabouts import Whereabouts
 from des.analysis.kin.counting import Counts, count, selected
 from des.analysis.kin.question import COLUMNS, Question, asked
-from des.analysis.kin.unknown import warn_of_unknown_kin
+from des.analysis.kin.unknown import MOST_UNKNOWN, gaps_in_record
+from des.analysis.stories.sentences import listed
 from des.errors import InputError, InputWarning
 from des.results.run import Run
 
@@ -64,10 +65,33 @@ def answer(run: Run, question: Question, key: Callable[[str], str] = str) -> pd.
             InputWarning,
             stacklevel=3,
         )
-    table = tabulated(question, count(area, question, people))
-    if table.unknown_share.any():
-        warn_of_unknown_kin(area, "kin", "The column unknown_share gives their share")
+    counts = count(area, question, people)
+    table = tabulated(question, counts)
+    for doubt in _doubts(area, 12 * int(people.after.max()) - 1, counts, table):
+        warnings.warn(f"kin: {doubt}", InputWarning, stacklevel=3)
     return table
+
+
+def _doubts(area: Area, month: int, counts: Counts, table: pd.DataFrame) -> Iterator[str]:
+    total = counts.people.sum()
+    shares = {kind: 1 - sums["known"].sum() / total for kind, sums in counts.sums.items()}
+    unknown = [f"{kind} {share:.0%}" for kind, share in shares.items() if share > MOST_UNKNOWN]
+    if unknown:
+        gaps = gaps_in_record(area, month)
+        way_out = " The female line needs no father." * ("father" in "".join(gaps))
+        yield (
+            f"those whose kin are not all on record are left out: {', '.join(unknown)}. In this "
+            f"run {listed(gaps)}. The rest may not be typical: see unknown_share, and the bounds "
+            f"that end in _at_least.{way_out}"
+        )
+    names = [name for name in ("living", "with_any") if name in table]
+    # By a fiftieth, as a few unknown people can lift a bound by chance.
+    below = [table[name] < 0.98 * table[f"{name}_at_least"] for name in names]
+    if len(kinds := table.kin[np.any(below, axis=0)].unique() if below else []):
+        yield (
+            f"for {listed(list(kinds))}, the known have fewer kin than everyone is known to have "
+            "at least. In such rows use living_at_least and with_any_at_least."
+        )
 
 
 def tabulated(question: Question, counts: Counts) -> pd.DataFrame:

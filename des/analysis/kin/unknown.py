@@ -45,7 +45,8 @@ def parents_known(lives: Lives) -> Flags:
 
 def partner_unknown_from(lives: Lives) -> Ints:
     """The first month in which each person may have a partner who is not in the run: one who
-    emigrated, or one whom their file speaks of and does not list."""
+    emigrated, or one whom their file speaks of and does not list. Where no founder or no immigrant
+    comes with a partner, that is by rule, and says nothing of the adults among them."""
     unions, found = lives.unions, np.full(len(lives), NEVER)
     came_paired = np.full(len(lives), False)
     for who, partner in ((unions.one, unions.other), (unions.other, unions.one)):
@@ -55,6 +56,9 @@ def partner_unknown_from(lives: Lives) -> Ints:
     for person, status in lives.status_on_entry.items():
         if status in ("married", "cohabiting") and not came_paired[person]:
             found[person] = LONG_AGO
+    for came in (lives.founder, lives.immigrant):
+        if not (came[unions.one] & (unions.start < lives.entered[unions.one])).any():
+            found[came & ~lives.seen_from_childhood] = LONG_AGO
     return found
 
 
@@ -79,3 +83,15 @@ def warn_of_unknown_kin(area: Area, table: str, where: str) -> None:
             InputWarning,
             stacklevel=4,
         )
+
+
+def gaps_in_record(area: Area, month: int) -> list[str]:
+    """In words, what has left kin unknown by that month."""
+    lives, near = area.lives, area.within_reach
+    found = ["founders have no past"] * bool((lives.founder & near).any())
+    for count, what in (
+        ((lives.immigrant & near & (lives.entered <= month)).sum(), "immigrated"),
+        (((lives.left <= month) & near).sum(), "emigrated"),
+    ):
+        found += [f"{count:,} {'person' if count == 1 else 'people'} {what}"] * bool(count)
+    return [*found, *filter(None, [fatherless_births(lives, near & (lives.born <= month))])]

@@ -27,8 +27,17 @@ def life_of_person(run: Run, person: int) -> Iterator[str]:
     arrivals = first_arrivals(run)
     yield origins(run, facts, arrivals)
     children = list(rows(matching(run, "people", person, "mother", "father")))
+    births = {
+        (child["born"], *sorted({child["mother"] or 0, child["father"] or 0})) for child in children
+    }
+
+    def is_before_birth(row: Row) -> bool:
+        couple = sorted({row["person"] or 0, row["other"] or 0})
+        is_theirs = row["event"] == "pair" and (row["month"], *couple) in births
+        return is_theirs or row["event"] == "birth_due"
+
     lines = [
-        (row["month"], 1, narrator.tell(row))
+        (row["month"], -1 if is_before_birth(row) else 1, narrator.tell(row))
         for row in rows(select_events(run, person=person))
         if row["event"] not in _NOT_IN_A_LIFE
     ]

@@ -96,6 +96,22 @@ BY_GROUP = {"agedif_marriage_mean": number(-100, 100), "agedif_marriage_sd": num
 SYNONYMS = {"sex_ratio": "proportion_male"}
 COUNTS = {"segments": whole(1, MOST_SEGMENTS), "duration": whole(0, 12 * LONGEST_RUN_YEARS)}
 
+# For those who give a directive to --set.
+KEYS = {
+    "bint": "pregnancy.min_interval_months",
+    "hetfert": "pregnancy.scale_by, which `false` switches off",
+    "alpha": "attributes.fmult.mother_weight",
+    "betat": "attributes.fmult.power",
+    **dict.fromkeys(("proportion_male", "sex_ratio"), "birth.share_male"),
+    **dict.fromkeys(("marriage_after_childbirth", "random_father"), "pregnancy.father"),
+    "marriage_queues": "pair.seekers",
+    "marriage_eval": "pair.market",
+    "marriage_sample_size": "pair.queue_sample",
+    **dict.fromkeys(("marriage_peak_age", "agedif_marriage_mean"), "pair.preferred_gap_years"),
+    "endogamy": "pair.other_group_chance",
+    "input_file": "founders.population",
+}
+
 # These do not bear on what happens to people.
 PASSED_OVER = {
     "execute": "execute is never run.",

@@ -18,6 +18,7 @@ Cell = tuple[int, str, str, int]  # group, sex, status, parity
 _PARTS = ("group", "sex", "marital_status", "parity")
 _UNMARRIED, _IN_UNIONS = STATUSES[:3], STATUSES[3:]
 _SEXES = ("F", "M")
+_MOST_CHILDREN = 18  # above the natural fertility of wives from age 12
 
 
 class Tables:
@@ -123,6 +124,7 @@ class Tables:
 
     def _doubt(self) -> None:
         segment, add = self._segment, self._doubts.add
+        top_parity = max((key.parity for key in segment.blocks if key.event == "birth"), default=0)
         has_one_queue = segment.settings.marriage_queues == 1
         for key, block in segment.blocks.items():
             is_ignored = has_one_queue and (key.event, key.sex) == ("marriage", "M")
@@ -130,6 +132,9 @@ class Tables:
                 add(block.place, f"the block `{block.header}` fits nobody, and is not used.")
             elif is_ignored:
                 add(block.place, "with one queue, as in SOCSIM, men's marriage rates are not used.")
+            elif key.event == "birth" and not top_parity and _children(block) > _MOST_CHILDREN:
+                total = f"these rates give {_children(block):.0f} children a woman"
+                add(block.place, f"{total}. Are they monthly, as a block's must be?")
             elif key.event == "death" and block.ends[-1] < 12 * EARLY_END_YEARS:
                 years = f"{block.ends[-1] / 12:g} years"
                 add(block.place, f"the block stops at {years}, so all who are left die then.")
@@ -151,6 +156,11 @@ _GAPS = {
     "death": ((("F", "single"), ("M", "single")), "nobody dies"),
     "birth": ((("F", "married"),), "nobody is born"),
 }
+
+
+def _children(block: Block) -> float:
+    bands = zip([0, *block.ends], block.ends, block.values, strict=False)
+    return sum(rate * max(min(end, 12 * 50) - max(start, 12 * 12), 0) for start, end, rate in bands)
 
 
 def _by_age(kind: str, cells: dict[Cell, Steps]) -> Section:
