@@ -7,7 +7,7 @@ run, or warn.
 import math
 import typing
 import warnings
-from functools import cache
+from functools import cache, partial
 
 import attrs
 import pytest
@@ -15,8 +15,11 @@ from life_course import both_clocks
 
 import des
 from des.analysis import compare
+from des.scenario.loading import extended
 from des.scenario.schema import SECTIONS
 from des.scenario.sections import Attribute
+from des.scenario.values import SettingError
+from des.simulation import REGISTERED
 
 TWO_KINDS = {"attributes.kind": {"values": ["a", "b"]}}
 FRAILTY = {"attributes.z": {"distribution": "gamma", "variance": 2}}
@@ -190,16 +193,36 @@ def branch(base, clock, settings):
     return quietly(lambda: des.Simulation.resume(trunk(base, clock), MORE_YEARS, settings).run())
 
 
+def can_parse(section, key, value):
+    """Much quicker than having the whole scenario refused."""
+    annotation = attrs.fields_dict(des.Scenario)[section].type
+    kind = Attribute if section == "attributes" else typing.get_args(annotation.__origin__)[0]
+    if section == "immigration":  # its donors are read from a name before they are parsed
+        return True
+    try:
+        attrs.fields_dict(kind)[key.rpartition(".")[2]].type.__metadata__[0](value)
+    except SettingError:
+        return False
+    return True
+
+
 def is_altered_or_doubted(base, section, key, clock, control):
     """None if the key takes no other value here."""
-    verdict = None
+    verdict, run = None, trunk(base, clock)
     value = settings_of(base)[section].get(key)
     for other in other_values(value, BRANCH_YEAR[base]):
-        run, doubts = branch(base, clock, {f"{section}.{key}": other})
-        if run is not None:
-            verdict = any(section in doubt or "change" in doubt for doubt in doubts)
-            if verdict or any(compare.tables(run, control)):
+        settings = {f"{section}.{key}": other}
+        if not can_parse(section, key, other):
+            continue
+        load = partial(extended, run.scenario, run.months, MORE_YEARS, settings, REGISTERED)
+        scenario, doubts = quietly(load)
+        if scenario is not None and not any(section in d or "change" in d for d in doubts):
+            found, doubts = branch(base, clock, settings)
+            verdict = verdict if found is None else False
+            if found is not None and any(compare.tables(found, control)):
                 return True
+        if any(section in doubt or "change" in doubt for doubt in doubts):
+            return True
     return verdict
 
 

@@ -236,7 +236,7 @@ def test_a_bad_line_is_named(study, write, lines, message):
         (RATES + DEATHS, "replaces an earlier one"),
         (DEATHS + "birth 1 F single 0\n20 0 0\n40 0 0.01", "no birth block covers married women"),
         (BIRTHS + "death 1 F single\n100 0 0.001", "no death block covers single men"),
-        (RATES.replace("0.01", "0.12"), "29 children a woman. Are they monthly"),
+        (RATES.replace("0.01", "0.1"), "24 children a woman. Are they monthly"),
         (RATES.replace("100 0", "60 0"), "stops at 60 years"),
     ],
 )

@@ -1,7 +1,6 @@
 """[kin.NAME] in a sweep file."""
 
 import sqlite3
-import warnings
 
 import pytest
 
@@ -39,7 +38,7 @@ def test_kin_become_measures_on_any_number_of_jobs_and_after_a_stop(cli, write, 
     assert (tmp_path / "out/results.csv").read_text() == results
 
     sweep = des.load_sweep(tmp_path / "out")
-    with warnings.catch_warnings(action="error"):
+    with pytest.warns(des.InputWarning, match="kin: "):
         table = des.kin(sweep.rerun(5), **YOUNG).set_index("kin")
     for kind in table.index:
         for column in ("living", "with_any", "unknown_share"):

@@ -13,7 +13,6 @@ from des.scenario.sup.tables import Section, Tables
 from des.scenario.values import LONGEST_RUN_YEARS
 
 _BARRED = ["parent", "grandparent", "sibling", "aunt_or_uncle", "cousin", "former_partner"]
-_MOTHERS = "from_mother"
 _OF_A_TABLE = ("kind", "ages", "value", "cases")
 _TABLES = ("death", "pregnancy", "want_partner", "marry", "break_up", "transit")
 # What undoes a key that an earlier segment set. The others do nothing where they are left.
@@ -66,10 +65,8 @@ class _Translator:
         )
         self._has_fathers = any(each.random_father for each in every)
         self._last_group = max(group for each in segments for group in _groups_in(each))
-        # A factor is for one group alone, so babies must have a group to come under it.
         self._has_groups = self._last_group > 1 or any(
-            each.factors or each.settings.endogamy or each.settings.child_inherits_group != _MOTHERS
-            for each in segments
+            each.endogamy or each.child_inherits_group != "from_mother" for each in every
         )
 
     def stages(self) -> list[dict[str, Section]]:
@@ -161,7 +158,8 @@ def _bars(settings: Settings) -> Section:
 
 def _groups_in(segment: Segment) -> list[int]:
     settings = segment.settings
-    named = [key.group for key in (*segment.blocks, *segment.factors)]
+    named = [key.group for key in segment.blocks]
+    named += [key.group + 1 for key in segment.factors]  # which borrows the rates, and no factor
     named += [key.parity for key in segment.blocks if key.event == "transit"]
     named += [whose for whose in [settings.child_inherits_group] if isinstance(whose, int)]
     return [*named, *settings.agedif_marriage_mean, *settings.agedif_marriage_sd]
