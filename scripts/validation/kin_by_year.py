@@ -31,7 +31,7 @@ YEARS = (1950, 1980, 2015)  # DemoKin counts at the start of each
 _AGES, _BAND = 90, 5
 # Early enough for the grandmothers of the oldest women to be born in the run.
 _START, _FIRST_RATES = 1730, 1900
-_FOUNDERS, _RUNS = 3000, 40
+_FOUNDERS, _RUNS = 3000, 100
 
 
 def _bands(by_age: "Floats | pd.Series[float]") -> Floats:

@@ -9,12 +9,12 @@ from validation.replicates import OUTSIDE, mean_near, replicate
 
 STUDY = OUTSIDE / "socsim-studies" / "us-kin-loss" / "socsim_USA.sup"
 _YEARS = (1950, 1980, 2010)
-# Means of four runs of rsocsim 1.9.14, for women aged 25 to 39 at the start of the year.
+# Means of four runs of rsocsim 1.9.14, for women of completed age 25 to 39 at the start of the year.
 _WITH_ANY = {
-    "parents": (90.6, 95.9, 98.7),
-    "grandparents": (36.2, 52.6, 72.9),
-    "siblings": (84.5, 91.3, 87.6),
-    "children": (70.4, 68.4, 64.0),
+    "parents": (89.0, 95.3, 98.5),
+    "grandparents": (33.1, 49.1, 69.9),
+    "siblings": (84.6, 91.1, 87.8),
+    "children": (73.8, 72.4, 68.3),
 }
 _LIVING = {"siblings": 2.44, "cousins": 12.5}
 _LOST = {"parents": 1.5, "grandparents": 7.8}
