@@ -9,7 +9,7 @@ from validation.replicates import OUTSIDE, mean_near, replicate
 
 STUDY = OUTSIDE / "socsim-studies" / "us-kin-loss" / "socsim_USA.sup"
 _YEARS = (1950, 1980, 2010)
-# Means of four runs of rsocsim 1.9.14, for women of completed age 25 to 39 at the start of the year.
+# Means of four runs of rsocsim 1.9.14, for women of completed age 25 to 39 as the year opens.
 _WITH_ANY = {
     "parents": (89.0, 95.3, 98.5),
     "grandparents": (33.1, 49.1, 69.9),
