@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
@@ -32,12 +31,10 @@ def audit(
         raise InputError(f"--format: found '{form}'. {suggest(form, ('text', 'csv'))}")
 
     from des.analysis.audit import verdicts as analysis
-    from des.results.spreadsheet import write_rows
 
     frame = analysis.audit(common.open_run(folder), community)
     if form == "csv":
-        cells = frame.astype(object).where(frame.notna(), None)
-        write_rows(sys.stdout, list(frame.columns), cells.itertuples(index=False, name=None))
+        common.show_csv(frame)
         return
     is_flagged = frame.verdict.isin(analysis.FLAGS)
     for name, rows in frame.groupby("section", sort=False):

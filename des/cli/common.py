@@ -16,6 +16,8 @@ import typer
 from des.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from des.results.run import Run
     from des.scenario.loading import Source
     from des.scenario.schema import Scenario
@@ -109,3 +111,10 @@ def show_pairs(pairs: Iterable[tuple[str, str]]) -> None:
     pairs = list(pairs)
     width = max(len(heading) for heading, _ in pairs)
     show(f"  {heading:<{width}}  {text}" for heading, text in pairs)
+
+
+def show_csv(frame: pd.DataFrame) -> None:
+    from des.results.spreadsheet import write_rows
+
+    cells = frame.astype(object).where(frame.notna(), None)
+    write_rows(sys.stdout, list(frame.columns), cells.itertuples(index=False, name=None))

@@ -1,6 +1,5 @@
 """`kin`: how many relatives of each kind people have."""
 
-import sys
 from typing import Annotated
 
 import typer
@@ -63,11 +62,8 @@ def kin(
     question = asked({**whose, **which, "by": by, "distribution": distribution}, _flag)
 
     from des.analysis.kin.table import answer
-    from des.results.spreadsheet import write_rows
 
-    frame = answer(common.open_run(folder), question, _flag)
-    cells = frame.astype(object).where(frame.notna(), None)
-    write_rows(sys.stdout, list(frame.columns), cells.itertuples(index=False, name=None))
+    common.show_csv(answer(common.open_run(folder), question, _flag))
 
 
 def _flag(name: str) -> str:

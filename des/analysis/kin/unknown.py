@@ -6,6 +6,7 @@ import numpy as np
 
 from des.analysis.columns import CHILDHOOD_MONTHS, LONG_AGO, NEVER, NOBODY, Flags, Ints, Lives
 from des.analysis.communities.area import Area
+from des.analysis.stories.sentences import count
 from des.errors import InputWarning
 
 # A measure of which more than this share is unknown is not given.
@@ -74,7 +75,7 @@ def warn_of_unknown_kin(area: Area, table: str, where: str) -> None:
     emigrants = int(((area.lives.left < NEVER) & area.within_reach).sum())
     reasons = [fatherless_births(area.lives, area.within_reach)]
     if emigrants:
-        reasons.append(f"{emigrants:,} {'person' if emigrants == 1 else 'people'} emigrated")
+        reasons.append(f"{count(emigrants, 'person', 'people')} emigrated")
     if any(reasons):
         scope = f"in {area.name} and any communities linked to it, " if area.name else ""
         warnings.warn(
@@ -89,9 +90,9 @@ def gaps_in_record(area: Area, month: int) -> list[str]:
     """In words, what has left kin unknown by that month."""
     lives, near = area.lives, area.within_reach
     found = ["founders have no past"] * bool((lives.founder & near).any())
-    for count, what in (
+    for number, what in (
         ((lives.immigrant & near & (lives.entered <= month)).sum(), "immigrated"),
         (((lives.left <= month) & near).sum(), "emigrated"),
     ):
-        found += [f"{count:,} {'person' if count == 1 else 'people'} {what}"] * bool(count)
+        found += [f"{count(int(number), 'person', 'people')} {what}"] * bool(number)
     return [*found, *filter(None, [fatherless_births(lives, near & (lives.born <= month))])]

@@ -7,7 +7,8 @@ from itertools import product
 from typing import Any
 
 from des.errors import InputError
-from des.rates.socsim.blocks import STATUSES, TOP_PARITY, Block, Key
+from des.rates.plausibility import total_fertility
+from des.rates.socsim.blocks import STATUSES, Block, Key
 from des.rates.socsim.rates import EARLY_END_YEARS, NEVER, Steps, either, look_up, matters, steps_of
 from des.scenario.sup.lines import Doubts
 from des.scenario.sup.segments import Segment
@@ -56,7 +57,7 @@ class Tables:
         last = max(key.group for key in segment.blocks if key.event == event)
         last = max([last, *(key.group + 1 for key in segment.factors if key.event == event)])
         top = max(key.parity for key in segment.blocks if key.event == event)
-        cells = product(range(1, last + 1), sexes, statuses, range(min(top, TOP_PARITY) + 1))
+        cells = product(range(1, last + 1), sexes, statuses, range(top + 1))
         keys = {cell: Key(event, *cell) for cell in cells}
         return {cell: self._of(k, look_up(segment.blocks, k, 1)) for cell, k in keys.items()}
 
@@ -78,8 +79,9 @@ class Tables:
                 f"{self._segment.blocks[key].place}: a cohabiting couple marry by the woman's age "
                 "alone. Give their rates in a block for F."
             )
-        cells = self._cells("marriage", ("F",), STATUSES[4:]) if keys else {}
-        return {"marry": _by_age("per_month", cells)} if keys else {}
+        if not keys:
+            return {}
+        return {"marry": _by_age("per_month", self._cells("marriage", ("F",), STATUSES[4:]))}
 
     def _divorces(self) -> Section:
         cells = self._cells("divorce", _SEXES, _IN_UNIONS)
@@ -159,8 +161,7 @@ _GAPS = {
 
 
 def _children(block: Block) -> float:
-    bands = zip([0, *block.ends], block.ends, block.values, strict=False)
-    return sum(rate * max(min(end, 12 * 50) - max(start, 12 * 12), 0) for start, end, rate in bands)
+    return total_fertility("rate", *steps_of(block, "birth", None), (12, 50))
 
 
 def _by_age(kind: str, cells: dict[Cell, Steps]) -> Section:
