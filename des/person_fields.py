@@ -45,5 +45,8 @@ IN_STATE: Final = (
     Field("born_here", "flag"),
 )
 # What resuming works out from the other tables.
-DERIVED: Final = ("alive", "children", "partner", "unions", "house", "community", "row", "columns")
+DERIVED: Final = (
+    *("alive", "children", "partner", "unions"),
+    *("house", "is_outsider", "community", "row", "columns"),
+)
 SLOTS: Final = (*(field.name for field in (*IN_TABLE, *IN_STATE)), *DERIVED)

@@ -11,10 +11,10 @@ from des.kernel.clock import Clock
 from des.kernel.trace import COLUMNS
 from des.results import alignment, tables
 from des.results.record import Record
-from des.results.run import Run
+from des.results.run import Run, ties_of
 from des.results.stored import Source, Spool, Tables
 from des.scenario.schema import Scenario
-from des.vocabulary import COUNTED_EVENTS, MISSED_EMIGRANTS
+from des.vocabulary import COUNTED_EVENTS, MISSED_EMIGRANTS, REGULATION, TIES
 from des.world import records, restoring, saving
 from des.world.person import Value
 from des.world.states import SEEKING
@@ -49,9 +49,11 @@ class Recording:
         arrow = run.arrow
         stores = tables.to_stores(Tables({"state": run.state})["state"])
         restoring.restore(self._world, {name: arrow.rows(name) for name in arrow}, stores)
+        restoring.restore_ties(self._world, ties_of(run).to_pylist())
         self._clock.recall(stores)
         self._date_searches(run)
-        self._extras.update({n: list(arrow.rows(n)) for n in arrow if n not in tables.SCHEMAS})
+        restored = {*tables.SCHEMAS, *[TIES] * bool(self._world.ties.spells)}
+        self._extras.update({n: list(arrow.rows(n)) for n in arrow if n not in restored})
         self._yearbook.reopen(list(arrow.rows("yearly")))
         for part in arrow.parts("events"):
             self._events.add(part)
@@ -85,6 +87,8 @@ class Recording:
             "ownerships": tables.from_columns("ownerships", records.ownerships(world)),
             "yearly": tables.from_columns("yearly", self._yearbook.columns()),
         }
+        if scenario.has_ties:
+            arrow[TIES] = tables.from_columns(TIES, records.ties(world))
         for name, rows in sorted(self._extras.items()):
             if rows:
                 arrow[name] = tables.from_rows(name, rows)
@@ -108,13 +112,15 @@ class Recording:
             tables.from_stores(stores, saving.people(world), saving.PERSON_STORES),
         )
 
-    def missed_targets(self) -> list[str]:
+    def missed_targets(self, scenario: Scenario) -> list[str]:
         found = list(alignment.misses(self._extras.get("targets", [])))
         if missed := self._clock.stores.get(MISSED_EMIGRANTS):
             found.append(
                 f"[net_migration] fell short by {missed[0]:,}, as nobody of the ages and sexes "
                 "that it weights was there to leave."
             )
+        if scenario.uses(REGULATION):
+            found += alignment.strays(self._extras.get(REGULATION, []))
         return found
 
     def _close_month(self) -> None:

@@ -18,13 +18,13 @@ from des.world import invariants
 # The rules lie in events/ and are imported as des.events: see des/events.py.
 if TYPE_CHECKING:
     from des.results.run import Run
-    from events import founders
+    from events import founders, warm_up
     from events.machinery import model, named, registry
     from events.machinery.community import communities_of
     from events.machinery.controls import Controls
     from events.machinery.engine import Engine
 else:
-    from des.events import founders
+    from des.events import founders, warm_up
     from des.events.machinery import model, named, registry
     from des.events.machinery.community import communities_of
     from des.events.machinery.controls import Controls
@@ -58,7 +58,7 @@ class Simulation(Controls):
         self._prepare(scenario, _valid_seed(seed), check, 0)
         model.install(self._everywhere)
         with _rare_collections():
-            founders.found(self._everywhere)
+            (warm_up if scenario.founders.families else founders).found(self._everywhere)
         self._start_processes()
 
     @classmethod
@@ -103,7 +103,10 @@ class Simulation(Controls):
                 cut_short = self._stop if self.month < end else None
                 facts = self.scenario, self.seed, cut_short, list(self._used)
                 self._finished = self._recording.finish(*facts)
-            for doubt in (*self._recording.missed_targets(), *_absences(self._finished)):
+            for doubt in (
+                *self._recording.missed_targets(self.scenario),
+                *_absences(self._finished),
+            ):
                 warnings.warn(doubt, InputWarning, stacklevel=2)
             if self._finished.cut_short:
                 years = f"{self.month // 12} of {self.scenario.years} years"

@@ -41,3 +41,15 @@ MISSING: Final = -(2**31)
 
 # A store of the clock: how many net migrants were to leave when there was nobody who could.
 MISSED_EMIGRANTS = "net migrants missed"
+
+# The table of ties other than blood or a union, and its kinds.
+TIES: Final = "ties"
+SERVICE: Final = "service"
+LODGING: Final = "lodging"
+ADOPTION: Final = "adoption"
+
+# The section, and the table of its factors.
+REGULATION: Final = "regulation"
+
+# The detail of the rows that set out what a warm-up left.
+BEFORE_THE_START: Final = "before the start"

@@ -19,7 +19,11 @@ def install(here: Community) -> None:
 
 def conceive(here: Community, woman: Person, detail: str) -> None:
     partner = woman.partner
-    father = woman.conceived_with = partner if partner and partner.male else None
+    conceive_by(here, woman, partner if partner and partner.male else None, detail)
+
+
+def conceive_by(here: Community, woman: Person, father: Person | None, detail: str) -> None:
+    woman.conceived_with = father
     woman.change_pregnancy("pregnancy")
     woman.pregnancy_seq = here.trace.record(
         "pregnancy",

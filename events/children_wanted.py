@@ -50,7 +50,8 @@ class ChildrenWanted:
         here.on_change(("children_wanted",), self._rank_again)
 
     def _welcome(self, person: Person) -> None:
-        person.children_wanted = self._wishes.numbers[weighted(self._wishes.totals, self._draw)]
+        if not self._here.is_from_warm_up(person):
+            person.children_wanted = self._wishes.numbers[weighted(self._wishes.totals, self._draw)]
 
     def _rank_again(self, person: Person) -> None:
         """Each keeps their rank, so those who wanted most still do. Drawing afresh would set many

@@ -64,7 +64,7 @@ class JoiningHusband:
         here = self._here
         union = here.world.people[pair.person].unions[-1]
         if union.end is None and union.wife.community != union.husband.community:
-            families = Families(here.clock, here.world.stock, to_months(Houses().adult_age))
+            families = Families(here.clock, here.world, to_months(Houses().adult_age))
             party = [union.wife, *families.dependants(union.wife)]
             here.all[union.husband.community].take_in(party, pair.seq)
 

@@ -9,7 +9,7 @@ from des.kernel.streams import weighted
 from des.rates.table import to_months
 
 from .machinery.community import Community
-from .newcomers import admit, head_first, households
+from .newcomers import admit, house_listed, households
 
 _MOST_DIGITS: Final = 9
 
@@ -66,11 +66,10 @@ def _list_founders(here: Community, population: Population) -> None:
     # A house keeps its household's number, if all have one.
     numbered = all(_is_id(label) for label in listed)
     for label, members in listed.items():
-        family = head_first(members, made)
-        lodge = here.all[family[0].community].lodge
-        assert lodge is not None
-        lodge(family, int(label) if numbered else 0, 0, "listed")
-        for person in () if numbered else family:
+        first = made[members[0].id]
+        number = int(label) if numbered else 0
+        house_listed(here.all[first.community], members, made, number, 0, "listed")
+        for person in () if numbered else here.world.stock.houses[first.house].residents:
             here.world.set_attribute(person, "household_in_file", label, 0)
 
 

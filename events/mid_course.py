@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from des.rates.waits import uniform_months
 from des.scenario.timed import Pregnancy as Settings
 from des.scenario.yearly import of_year
+from des.vocabulary import BEFORE_THE_START
 from des.world.person import Person
 
 from .birth import Birth, conceive
@@ -36,7 +37,7 @@ class MidCourse:
 
     def is_for(self, newcomer: Person) -> bool:
         """Whether `start` is. Founders whose file links babies to mothers get `start_listed`."""
-        if not self._is_rate or newcomer.born_here:
+        if not self._is_rate or newcomer.born_here or self._here.is_from_warm_up(newcomer):
             return False
         return not self.waits_for_all_founders or self._here.is_immigrant(newcomer)
 
@@ -92,5 +93,5 @@ class MidCourse:
 
     def _expect(self, woman: Person, due: int) -> None:
         if of_year(self._settings.targets, self._here.year(due - self._clock.now)) is None:
-            conceive(self._here, woman, "before the start")
+            conceive(self._here, woman, BEFORE_THE_START)
             self._births.deliveries.book(woman.id, due)

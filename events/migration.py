@@ -14,7 +14,7 @@ from .housing.homes import principal_owner
 from .machinery.community import Community
 from .machinery.risk import Risk
 from .machinery.targets import due_by
-from .newcomers import admit, head_first, households
+from .newcomers import admit, house_listed, households
 
 
 def install(here: Community) -> None:
@@ -56,7 +56,7 @@ class Immigration:
         made = admit(here, members, couples, "arrival", seq)
         here.world.arrivals += len(members)
         if here.lodge is not None:
-            here.lodge(head_first(members, made), 0, seq, "arrival")
+            house_listed(here, members, made, 0, seq, "arrival")
         here.trace.publish()
 
 
@@ -76,7 +76,7 @@ class OfHouseholds(Risk):
 
     def __init__(self, here: Community, event: LifeEvent, settings: Timed) -> None:
         adult_age = (here.settings.houses or Houses()).adult_age
-        self._families = Families(here.clock, here.world.stock, to_months(adult_age))
+        self._families = Families(here.clock, here.world, to_months(adult_age))
         super().__init__(here, event, settings)
 
     def is_ready(self, person: Person) -> bool:
@@ -98,9 +98,12 @@ class Emigration(OfHouseholds):
 
 
 def party_of(here: Community, families: Families, person: Person) -> list[Person]:
-    """All who live with them, and any partner who does not."""
-    house = here.world.stock.home_of(person)
-    party = list(house.residents) if house else [person]
+    """All who live with them but the lodgers, and any partner who does not."""
+    house, ties = here.world.stock.home_of(person), here.world.ties
+    if house is None or person.is_outsider:
+        house, party = None, [person]
+    else:
+        party = [each for each in house.residents if not each.is_outsider or ties.is_servant(each)]
     for member in list(party):
         if member.partner is not None and (house is None or member.partner not in party):
             party += [member.partner, *families.dependants(member.partner)]

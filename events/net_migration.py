@@ -36,7 +36,7 @@ class NetMigration:
         # Part of a person is carried over, as is the excess when a whole family has left.
         self._owed = here.store("net migrants owed")
         adult_age = (here.settings.houses or Houses()).adult_age
-        self._families = Families(here.clock, here.world.stock, to_months(adult_age))
+        self._families = Families(here.clock, here.world, to_months(adult_age))
         self._residents = [roster(here, WOMEN), roster(here, MEN)]
         here.routine("net migration", "arrival", self._step, lambda: True)
 

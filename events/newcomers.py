@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from des.files.people import Couple, Individual
+from des.files.roles import outsiders
 from des.kernel.streams import Draw
 from des.rates.cases import as_text
 from des.vocabulary import BORN_IN, COMMUNITY
@@ -11,6 +12,7 @@ from des.world.person import Person, Union
 from des.world.restoring import link_parents
 from des.world.states import DEAD, GONE
 
+from .housing.homes import homes_of
 from .machinery.community import Community
 
 
@@ -62,10 +64,24 @@ def households(listed: Sequence[Individual]) -> dict[str, list[Individual]]:
     return found
 
 
-def head_first(members: Sequence[Individual], made: dict[int, Person]) -> list[Person]:
-    """With no head marked, the eldest is the head."""
+def house_listed(
+    here: Community,
+    members: Sequence[Individual],
+    made: dict[int, Person],
+    number: int,
+    cause: int,
+    why: str,
+) -> None:
+    """One household of a file, with its servants and lodgers. With no head marked, the eldest of
+    the family is the head."""
+    apart = outsiders(members) if here.engine.plan.has_outsiders else {}
     heads = [made[one.id] for one in members if one.head]
-    return list(dict.fromkeys(heads + eldest_first(made[one.id] for one in members)))
+    family = eldest_first(made[one.id] for one in members if one.id not in apart)
+    everyone = list(dict.fromkeys([*heads, *family, *[made[each] for each in apart]]))
+    assert here.lodge is not None
+    here.lodge(everyone, number, cause, why)
+    for each, kind in apart.items() if everyone[0].house else ():
+        homes_of(here).bind(kind, made[each], everyone[0], cause, "listed")
 
 
 def _birth(here: Community, one: Individual, draw: Draw) -> int:

@@ -74,6 +74,8 @@ class Pairing(Targeted):
             surplus = self._matching.send_surplus_outside
             self._clearing += [here.routine("the surplus", "pairing", surplus, self._is_clearing)]
         here.on("want_partner", self._after_wanting)
+        if here.plan.founders.families:
+            here.on("seeker", self._after_wanting)
         here.on_change(("pair",), self._carry_on)
         if settings.targets:
             Targets(here, "pair", settings.targets, "pairing", self, "pair")

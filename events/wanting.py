@@ -23,6 +23,7 @@ class Wanting(Risk):
         self._seeking_since = here.since("seeking")
         events: tuple[str, ...] = ("give_up", "divorce", "attribute", *UNION_ENDS)
         events += ("pair",) if is_anyone_taken(here) else ()
+        events += ("seeker",) if here.plan.founders.families else ()
         self._is_for_women = pair is not None and pair.is_one_sided
         has_rival = here.settings.want_partner and here.settings.cohabit
         super().__init__(here, event, settings, (*events, "want_partner") if has_rival else events)

@@ -33,7 +33,7 @@ class Check(NamedTuple):
 def checks(area: Area, window: Window, by_year: Mapping[str, Floats]) -> Iterator[Check]:
     lives, stays = area.lives, area.stays
     people = window.at_year_ends(stays.start, stays.end)
-    is_founder = lives.founder[stays.who]
+    is_founder = (lives.founder & ~lives.born_in_warm_up)[stays.who]
     founders = window.at_year_ends(stays.start[is_founder], stays.end[is_founder])
     allowed = TOLERANCES["founder_share"]
     early, late = (ratio(founders[i], people[i]) if len(people) else None for i in (0, -1))

@@ -189,7 +189,16 @@ class Lives:
 
     @cached_property
     def seen_from_childhood(self) -> Flags:
-        return self.entered - self.born < CHILDHOOD_MONTHS
+        is_young: Flags = self.entered - self.born < CHILDHOOD_MONTHS
+        return is_young | self.born_in_warm_up
+
+    @cached_property
+    def born_in_warm_up(self) -> Flags:
+        """Under `founders.families`. Their whole lives are on record, though not in the trace."""
+        if not self._run.scenario.founders.families:
+            return np.zeros(len(self), dtype=bool)
+        is_earlier: Flags = (self.born < 0) & (self.mother != NOBODY) & ~self.immigrant
+        return is_earlier
 
     @cached_property
     def status_on_entry(self) -> dict[int, str]:

@@ -27,6 +27,8 @@ class FoundersEffect:
 def founders_effect(area: Area, demography: Demography) -> FoundersEffect | None:
     """None unless those who began the run past childhood drive total fertility."""
     scenario, lives = area.scenario, area.lives
+    if scenario.founders.families:
+        return None
     if not any(_goes_by_a_womans_past(periods(plan)[0][1]) for plan in area.plans):
         return None
     everyone = demography.fertility()

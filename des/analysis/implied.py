@@ -7,6 +7,7 @@ from des.rates.life_table import life_expectancy_years, lotka_growth
 from des.scenario.communities import distinct, founders_of, plans
 from des.scenario.periods import in_force, turning_years
 from des.scenario.schema import Scenario
+from des.scenario.sections import WARM_UP_YEARS
 
 _SEXES = ((False, "women"), (True, "men"))
 _FERTILE_MONTHS = 12 * 120
@@ -19,7 +20,10 @@ def implications(scenario: Scenario) -> Iterator[tuple[str, str]]:
     months = scenario.length_months
     length = f"{months:,} months" if months % 12 else f"{scenario.years} years"
     yield "Run", f"{length} on the {scenario.clock} clock{start}"
-    if founders.population is None:
+    if founders.families:
+        years = founders.warm_up_years or WARM_UP_YEARS
+        yield "Founders", f"{founders.count:,} people in families, from a warm-up of {years} years"
+    elif founders.population is None:
         yield "Founders", f"{founders.men:,} men and {founders.women:,} women"
     else:
         yield "Founders", f"{founders.count:,} people in {founders.population.source}"
@@ -65,6 +69,11 @@ def _fertility(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if pregnancy is None or birth is None:
         yield "Fertility", "nobody is born, as there is no [pregnancy] table"
         return
+    if scenario.regulation:
+        yield (
+            "Regulation",
+            f"{scenario.regulation.by} is scaled; these figures are for a factor of 1",
+        )
     yield "Babies a delivery", f"{birth.babies_per_delivery:.3f}"
     if pregnancy.kind != "rate" or pregnancy.targets or scenario.children_wanted:
         yield (

@@ -14,6 +14,7 @@ from des.analysis.communities.area import Area
 from des.analysis.communities.flows import exogamy_share, flows
 from des.analysis.communities.whereabouts import Whereabouts
 from des.analysis.demography import SEXES, Demography
+from des.analysis.households import customs, old_age
 from des.analysis.households.census import census_of_run, with_communities
 from des.analysis.households.classes import CLASSES, COMPLEX
 from des.analysis.households.histories import HouseHistories, class_spells
@@ -95,6 +96,7 @@ class Measures:
             for name, group in groups.items()
         }
         found = {**self._demography.headline(), **self._histories.headline(), **shares}
+        found |= customs.headline(self._area, self._households, self._window)
         if self._run.scenario.communities:
             found["exogamy_share"] = exogamy_share(self._area, self._window)
         return {name: np.nan if value is None else value for name, value in found.items()}
@@ -243,7 +245,9 @@ class Measures:
         yearly = self._area.yearly.slice(self._window.years.start)
         frame = pd.DataFrame({"year": self._years, "houses": whole(yearly, "houses")})
         frame["households"] = whole(yearly, "occupied")
+        lodgers = self._households.lodgers.spells
         frame["people"] = whole(yearly, "population") - whole(yearly, "unhoused")
+        frame["people"] -= self._window.at_year_ends(lodgers.start, lodgers.end)
         timeline = self._households.timeline
         rows = np.isin(timeline.classes, COMPLEX)
         complex_ones = self._window.at_year_ends(timeline.start[rows], timeline.end[rows])
@@ -323,6 +327,21 @@ class Measures:
             frame[name] = frame[name].mask((unknown > 0) & (frame.owners > 1))
         occupancy = frame.years_occupied / frame.years_standing
         return frame.assign(occupancy=occupancy, owners_of_unknown_line=unknown)
+
+    @cached_property
+    def servants(self) -> pd.DataFrame:
+        """People, servants and lodgers by sex and age, pooled over the ends of the years."""
+        return customs.servants(self._area, self._households, self._window)
+
+    @cached_property
+    def old_age(self) -> pd.DataFrame:
+        """Whom those of 60 or more live with, by sex and age, pooled over the ends of the years."""
+        return old_age.living_arrangements(self._area, self._households, self._window)
+
+    @cached_property
+    def successions(self) -> pd.DataFrame:
+        """How often houses passed on in each way, and were divided or merged."""
+        return customs.successions(self._area, self._households, self._window)
 
     @cached_property
     def burn_in(self) -> pd.DataFrame:

@@ -91,3 +91,16 @@ def kaplan_meier(start: Ints, end: Ints, window: Window) -> Survival:
     variance = np.cumsum(ended / (at_risk * np.maximum(at_risk - ended, 1)))
     years = np.arange(1, size + 1) * window.step / 12
     return Survival(years, at_risk, ended, surviving, surviving * np.sqrt(variance))
+
+
+def without(stays: Spells, people: Ints, others: Spells, theirs: Ints) -> tuple[Spells, Ints]:
+    """As `unbroken`, less the time that the same people spent in `others`, which lie within."""
+    house, who = np.r_[stays.key, others.key], np.r_[people, theirs]
+    house, who = np.tile(house, 2), np.tile(who, 2)
+    month = np.r_[stays.start, others.start, stays.end, others.end]
+    steps = np.repeat([1, -1, -1, 1], [len(people), len(theirs)] * 2)
+    order = np.lexsort((month, who, house))
+    house, who, month = house[order], who[order], month[order]
+    # Each person's steps add up to nothing, so one running total serves them all.
+    is_in = np.flatnonzero(np.cumsum(steps[order]) == 1)
+    return unbroken(house[is_in], who[is_in], month[is_in], month[is_in + 1])

@@ -2,7 +2,6 @@
 
 import sys
 import textwrap
-from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -16,16 +15,15 @@ from des.analysis.communities.area import Area
 from des.analysis.communities.whereabouts import Whereabouts
 from des.analysis.demography import FEW_DEATHS, SEXES, Demography
 from des.analysis.founders_effect import FoundersEffect, founders_effect
-from des.analysis.households.census import census_of_run
-from des.analysis.households.classes import CLASSES
-from des.analysis.households.timeline import Households
+from des.analysis.kin.unknown import fatherless
 from des.analysis.stories.sentences import count, date, length
-from des.cli import community_summary
+from des.cli import community_summary, house_summary
 from des.cli.common import program, quoted
 from des.results.run import Run
 from des.scenario.periods import is_ever_changing, last_change
 from des.scenario.schema import Scenario
 from des.scenario.trace_events import is_built_in
+from des.vocabulary import REGULATION
 
 _BLOCKS = "▁▂▃▄▅▆▇█"
 _ASCII_BLOCKS = "_.-~=+*#"
@@ -48,9 +46,10 @@ def summary(run: Run, folder: Path | None) -> Iterator[str]:
     body = []
     for heading, lines in (
         ("Population", _population(run, events.get("founder", 0))),
-        *_counters(run),
+        *_counters(run, area.lives),
         *_life_course(scenario, events),
-        ("Houses", _houses(run, events)),
+        ("Houses", house_summary.houses(run)),
+        ("Customs", house_summary.customs(run)),
         ("Communities", community_summary.lines(area)),
         *_contagion(run),
         *_measures(area),
@@ -70,6 +69,10 @@ def _population(run: Run, founders: int) -> Iterator[str]:
         yield f"{_chart(course)}  highest {peak:,}"
         marks = [years * quarter // 4 for quarter in (1, 2, 3)]
         yield ", ".join(f"{course[mark]:,} after {count(mark, 'year')}" for mark in marks)
+    if run.scenario.uses(REGULATION) and REGULATION in run.arrow:
+        factors = run.arrow[REGULATION]["factor"].to_numpy()
+        span = f"{factors.min():.2f} to {factors.max():.2f}"
+        yield f"regulated, by a factor of {factors.mean():.2f} on average ({span})"
 
 
 def _chart(course: list[int]) -> str:
@@ -84,28 +87,26 @@ def _because(reason: Reason | None) -> list[str]:
     return textwrap.wrap(f"why none: {reason.text}", 86) if reason else []
 
 
-def _fatherless(run: Run) -> list[str]:
-    people, births = run.arrow["people"], run.counters["births"]
+def _fatherless(run: Run, lives: Lives) -> list[str]:
+    births = run.counters["births"]
     if not births:
         return []
-    is_new = pc.and_(pc.equal(people["born"], people["entered"]), pc.is_valid(people["mother"]))
-    is_new = pc.and_(is_new, pc.greater_equal(people["born"], 0))
-    unknown = people["father"].filter(is_new).null_count
+    unknown = int((fatherless(lives) & lives.born_here).sum())
     if not unknown:
         return ["0% with no known father"]
     pregnancy = run.scenario.pregnancy
     hint = "; for fathers, set pregnancy.father" * bool(pregnancy and not pregnancy.father)
-    return [f"{min(unknown / births, 1):.1%} with no known father ({unknown:,}){hint}"]
+    return [f"{unknown / births:.1%} with no known father ({unknown:,}){hint}"]
 
 
-def _counters(run: Run) -> Iterator[tuple[str, list[str]]]:
+def _counters(run: Run, lives: Lives) -> Iterator[tuple[str, list[str]]]:
     counters = run.counters
     babies = count(counters["births"], "baby", "babies")
     deliveries = count(counters["deliveries"], "delivery", "deliveries")
     pregnancies = count(counters["pregnancies"], "pregnancy", "pregnancies")
     is_direct = counters["deliveries"] > counters["pregnancies"]
     births = f"{babies} from {deliveries}" + f" and {pregnancies}" * (not is_direct)
-    yield "Births", [births, *_fatherless(run), *_because(why_no_births(run))]
+    yield "Births", [births, *_fatherless(run, lives), *_because(why_no_births(run))]
     yield "Deaths", [f"{counters['deaths']:,}"]
     unions = "{unions:,} formed, {breakups:,} broken up, {widowings:,} ended by a death"
     searches = count(counters["wanted_partner"], "search", "searches")
@@ -120,6 +121,7 @@ def _life_course(scenario: Scenario, events: dict[str, int]) -> Iterator[tuple[s
     for name, event in reversed(scenario.life_events.items()):
         if (
             event.counted_as
+            and event.needs != "houses"
             and (name in events or event.phase == "own")
             and is_built_in(scenario, name)
         ):
@@ -127,27 +129,6 @@ def _life_course(scenario: Scenario, events: dict[str, int]) -> Iterator[tuple[s
             heading = "" if name == "transit" else heading
             headings[heading].append(count(events.get(name, 0), *event.counted_as))
     return ((heading, [", ".join(found)]) for heading, found in headings.items() if found)
-
-
-def _houses(run: Run, events: dict[str, int]) -> Iterator[str]:
-    if run.scenario.houses is None:
-        yield "off"
-        return
-    if run.months < 12:
-        return
-    last = run.arrow["yearly"].to_pylist()[-1]
-    if run.months % 12:
-        yield "counted at the end of the last whole year:"
-    use = f"{last['occupied']:,} lived in, {last['houses'] - last['occupied']:,} empty"
-    yield f"{last['houses']:,} standing ({use}), {events.get('ruin', 0):,} ruined"
-    yield ", ".join(
-        count(events.get(event, 0), noun)
-        for event, noun in (("inherit", "inheritance"), ("move", "move"))
-    )
-    if last["unhoused"] or last["overcrowded"]:
-        unhoused = count(last["unhoused"], "person", "people")
-        crowded = count(last["overcrowded"], "house")
-        yield f"at the end {unhoused} unhoused, {crowded} over capacity"
 
 
 def _contagion(run: Run) -> Iterator[tuple[str, list[str]]]:
@@ -158,11 +139,10 @@ def _contagion(run: Run) -> Iterator[tuple[str, list[str]]]:
 
 
 def _measures(area: Area) -> Iterator[tuple[str, list[str]]]:
-    """Households are classed once, at the end: their whole history costs too much for here."""
     run = area.run
     window = Window.of(run, run.scenario.burn_in_years)
     if run.scenario.houses is not None:
-        yield "Households", _households(area)
+        yield "Households", house_summary.households(area)
     if run.months < 12:
         yield "Rates", ["not measured, as the run has no whole year"]
         return
@@ -223,19 +203,6 @@ def _founders(effect: FoundersEffect | None) -> str:
     if effect.without is None:
         return "founders, who start single and childless, drive total fertility"
     return f"founders {effect.verb} total fertility: it is {effect.without:.2f} without them"
-
-
-def _households(area: Area) -> list[str]:
-    entries = census_of_run(area, Households(area.run, area.lives, at_the_end=True), None, "year")
-    if not entries:
-        return []
-    classes = Counter(int(entry.class_[0]) for entry in entries)
-    shares = [
-        f"{classes[number] / len(entries):.0%} {name.replace('_', ' ')}"
-        for number, name in CLASSES.items()
-    ]
-    size = sum(entry.size for entry in entries) / len(entries)
-    return [f"at the end, mean size {size:.1f}: {', '.join(shares[:2])},", ", ".join(shares[2:])]
 
 
 def _some(run: Run, event: str) -> pa.Table:

@@ -11,11 +11,11 @@ from des.files import cells
 from des.files.archive import read_unpacked
 from des.files.people import Attribute, Couple, Individual, Population, PopulationOptions, by_row
 from des.files.population_checks import Findings, check_people
+from des.files.roles import RELATION_COLUMNS
 from des.files.table import Table, quoted, read_table, warn
 
 LARGEST_ID = 2**30 - 1
 OLDEST_YEARS = 130
-RELATION_COLUMNS = ("role", "relation", "relationship", "relation_to_head", "relationship_to_head")
 _HEAD = re.compile(r"(household_)?head(_of_(the_)?(household|house|family))?|householder|self")
 
 

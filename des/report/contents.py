@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from des.report import (
     communities,
     contagion_bands,
+    customs,
     epidemic,
     households,
     kin,
@@ -32,6 +33,7 @@ OF_A_RUN: dict[str, Callable[[Subject], Iterable[Part]]] = {
     "Population": population.section,
     "Kin": kin.section,
     "Households": households.section,
+    "Customs": customs.section,
     "Occupation": occupation.section,
     "Rates put in and realised": rates.section,
     "Reproduce": reproducing.of_run,

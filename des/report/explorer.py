@@ -71,7 +71,7 @@ def explorer(subject: Subject, chosen: Sample) -> Explorer:
         "months": run.months,
         "classes": CLASSES,
         "subclasses": SUBCLASSES,
-        "inAHouse": story.IN_A_HOUSE,
+        "inAHouse": story.in_a_house(run),
         "isWhole": chosen.is_whole,
         "events": {
             **_columns(tables["events"], "seq month event person other house from_house cause"),

@@ -33,6 +33,11 @@ MEASURES = {
     "simple_share": ("Simple households", "% of households"),
     "extended_share": ("Extended households", "% of households"),
     "multiple_share": ("Multiple households", "% of households"),
+    "servant_share": ("People in service", "% of people"),
+    "lodger_share": ("Lodgers", "% of people"),
+    "adopted_heir_share": ("Houses passing to an adopted son", "% of successions"),
+    "lifetime_transfer_share": ("Houses passing in a lifetime", "% of successions"),
+    "divisions_per_100_house_years": ("Divisions of a building", "per 100 house-years"),
     "exogamy_share": ("Marrying outside the community", "% of those who pair"),
     "men": ("Men at the end", "people"),
     "women": ("Women at the end", "people"),
@@ -58,6 +63,7 @@ LEADING = {
     "complex_share": "{:.0%}",
     "median_household_years": "{:.1f} years",
     "vacancy_share": "{:.0%}",
+    "servant_share": "{:.0%}",
     "exogamy_share": "{:.0%}",
 }
 _NOTABLY_UNHOUSED = 0.01

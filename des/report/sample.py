@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from des.analysis.columns import NOBODY, Flags, Ints, whole
 from des.report.subject import Subject
 from des.results.run import Run
+from des.vocabulary import TIES
 
 # A run within these is shown whole.
 MOST_HOUSES, MOST_EVENTS = 2_000, 150_000
@@ -106,6 +107,8 @@ def excerpt(subject: Subject, chosen: Sample) -> Run:
         "ownerships": among(run, "ownerships", {"owner": everyone}),
         "attributes": among(run, "attributes", {"person": ids}),
     }
+    if run.scenario.has_ties:
+        tables[TIES] = among(run, TIES, {"person": everyone})
     return Run(run.record, tables)
 
 

@@ -113,6 +113,18 @@ def _chart(subject: Subject, houses: Ints, passed: Ints, place: int) -> Chart:
     outline = {"color": style.INK, "width": 1}
     marks("Inherited", *passed, symbol="diamond", size=5, color="white", line=outline)
     fell = np.isin(standing.key, houses) & (standing.end < last)
+    stock = subject.run.arrow["houses"]
+    if "building" in stock.column_names:
+        ids = whole(stock, "id")
+        merged = np.isin(standing.key, ids[whole(stock, "merged_into", 0) > 0]) & fell
+        fell &= ~merged
+        parts = np.isin(standing.key, np.intersect1d(houses, ids[whole(stock, "building") != ids]))
+        parts &= standing.start > 0
+        for name, these, months, symbol in (
+            ("Walled off", parts, standing.start, "triangle-right"),
+            ("Merged", merged, standing.end, "triangle-left"),
+        ):
+            marks(name, standing.key[these], months[these], symbol=symbol, size=7, color=style.INK)
     marks("Ruined", standing.key[fell], standing.end[fell], symbol="x-thin", size=6, line=outline)
     note = (
         "A row is a house, a colour is the class of its household, and a gap is a time when it "

@@ -1,10 +1,13 @@
-"""What a run's targets came to: the shortfalls, and the multipliers that they implied."""
+"""What a run's targets and regulation came to: the shortfalls, and the multipliers implied."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from des.vocabulary import COMMUNITY
+
 Rows = Sequence[Mapping[str, Any]]
 _COLUMNS = {None: "value", "F": "women", "M": "men"}
+_YEARS_TO_SETTLE, _FAR_FROM_SIZE = 60, 0.15
 
 
 def _section(row: Mapping[str, Any]) -> str:
@@ -47,3 +50,19 @@ def implied_multipliers(rows: Rows) -> dict[str, list[dict[str, Any]]]:
         for name, years in sections.items()
         if name.split(".")[-1] != "pair"
     }
+
+
+def strays(rows: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    """Where [regulation] has failed: a population far from its size for most of a long run."""
+    off: dict[str, list[float]] = {}
+    for row in rows:
+        off.setdefault(row.get(COMMUNITY, ""), []).append(row["population"] / row["size"] - 1)
+    for name, years in off.items():
+        late = years[len(years) // 2 :]
+        mean = sum(late) / len(late)
+        if len(years) >= _YEARS_TO_SETTLE and abs(mean) > _FAR_FROM_SIZE:
+            yield (
+                f"[regulation] did not hold the size{f' of {name}' * bool(name)}: in the run's "
+                f"second half the population was {mean:+.0%} from it. "
+                "Bring births and deaths nearer to a balance, or raise regulation.strength."
+            )

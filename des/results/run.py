@@ -11,8 +11,9 @@ import pyarrow as pa
 from des.results import folder
 from des.results.record import Record
 from des.results.stored import Source, Tables
-from des.results.tables import plain
+from des.results.tables import TIES_SCHEMA, plain
 from des.scenario.schema import Scenario
+from des.vocabulary import TIES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,6 +99,13 @@ class Run:
     def save(self, path: str | Path, force: bool = False) -> Path:
         """Write the run folder, whole or not at all. `force` replaces an earlier run there."""
         return folder.write(Path(path), self.record, self.arrow, self.state, force)
+
+
+def ties_of(run: Run) -> pa.Table:
+    """Empty if the run has none. A table of that name may then be a user's own."""
+    source = run.arrow.sources.get(TIES)
+    is_ours = source is not None and source.schema.names == TIES_SCHEMA.names
+    return run.arrow[TIES] if is_ours and run.scenario.has_ties else TIES_SCHEMA.empty_table()
 
 
 def load_run(path: str | Path) -> Run:

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from des.errors import InputError
 from des.person_fields import IN_TABLE
-from des.vocabulary import ALTERED_WISHES, COMMUNITY, MISSING
+from des.vocabulary import ALTERED_WISHES, COMMUNITY, MISSING, TIES
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -51,12 +51,15 @@ _TARGETS = _schema(
     **dict.fromkeys(("age", "expected", "multiplier"), _REAL),
 )
 _OF_RULES = {"targets": _TARGETS, ALTERED_WISHES: _schema("person month wanted_before")}
+TIES_SCHEMA = _schema("kind person other house start end", kind=_TEXT)
 STATE = _schema("store key value", store=_WORD, key=pa.int64(), value=pa.int64())
 
 
 def from_columns(name: str, columns: Iterable[tuple[str, Sequence[object]]]) -> pa.Table:
-    schema = _with_community(SCHEMAS[name])
-    return pa.table({key: pa.array(values, schema.field(key).type) for key, values in columns})
+    """A further column, which only some runs have, is of ids unless it is the community."""
+    schema = _with_community(TIES_SCHEMA if name == TIES else SCHEMAS[name])
+    types = dict(zip(schema.names, schema.types, strict=True))
+    return pa.table({key: pa.array(values, types.get(key, _INT)) for key, values in columns})
 
 
 def _with_community(schema: pa.Schema) -> pa.Schema:

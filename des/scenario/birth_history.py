@@ -35,9 +35,10 @@ class _Era:
 class BirthHistory:
     """All here follows from the scenario alone, so a run that is resumed finds the same."""
 
-    def __init__(self, plan: Scenario) -> None:
+    def __init__(self, plan: Scenario, is_steady: bool = False) -> None:
+        """`is_steady` keeps the first rates throughout, as a warm-up does."""
         self._plan = plan
-        self._eras = _eras(plan)
+        self._eras = _eras(plan)[: 1 if is_steady else None]
         self._starts = [era.start for era in self._eras]
         timings = ((era.gestation_months, era.rest_months[1]) for era in self._eras)
         longest = accumulate(timings, lambda a, b: (max(a[0], b[0]), max(a[1], b[1])))
@@ -54,7 +55,7 @@ class BirthHistory:
         era = self._eras[at]
         if era.pregnancy is None or era.pregnancy.kind != "rate":
             return 0
-        if era.pregnancy.top_parity:
+        if era.pregnancy.top_parity and (at or not self._plan.founders.families):
             return era.start + self._ages(era.pregnancy)
         return era.start + self._pauses[at] if at else 0
 
@@ -67,7 +68,8 @@ class BirthHistory:
         opening = self._eras[0]
         earliest = first - self._pauses[latest]
         if shape[0] > 1:
-            earliest = max(first - shape[1], -opening.gestation_months)
+            began = -shape[1] if self._plan.founders.families else -opening.gestation_months
+            earliest = max(first - shape[1], began)
         people = {name: value for name, value in profile.items() if name not in ("year", "parity")}
         known: dict[int, Grid] = {}
 
@@ -136,9 +138,9 @@ class BirthHistory:
         return shares
 
 
-def history_of(plan: Scenario, known: list[BirthHistory]) -> BirthHistory:
+def history_of(plan: Scenario, known: list[BirthHistory], is_steady: bool) -> BirthHistory:
     """One that is known, if it has the same rates, as that has work done already."""
-    new = BirthHistory(plan)
+    new = BirthHistory(plan, is_steady)
     if new not in known:
         known.append(new)
     return known[known.index(new)]

@@ -19,7 +19,7 @@ from des.vocabulary import BORN_IN, COMMUNITY
 _OF_THE_WHOLE_RUN = ("epidemic", "neighbourhood")
 FOUNDERS = ("men", "women", "age", "ages", "men_by_age", "women_by_age")
 # Each community has the whole of these, and not a share.
-_COUNTS = ("targets", "households_per_year", "stock")
+_COUNTS = ("targets", "households_per_year", "stock", "size")
 
 
 def plans(scenario: Scenario) -> dict[str, Scenario]:

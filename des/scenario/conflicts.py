@@ -18,6 +18,7 @@ def check(scenario: Scenario) -> None:
         problem = "this must be the same throughout a run, and in all its communities."
         raise SettingError(problem, "pregnancy.status_at")
     _check_part_years(scenario, stages)
+    _check_warm_up(scenario)
     everyone = coverage.Everyone(scenario)
     for period in stages:
         _check_groups(period, everyone)
@@ -41,6 +42,14 @@ def _check_part_years(scenario: Scenario, stages: list[Scenario]) -> None:
                 f"{found[0]} is worked out a year at a time, so {what}.",
                 "change" if is_split else "months",
             )
+
+
+def _check_warm_up(scenario: Scenario) -> None:
+    for _, plan in communities.distinct(scenario) if scenario.founders.families else ():
+        first = by_month(plan)[0][1]
+        for name in (each for each in ("death", "pregnancy") if not first.section(each)):
+            problem = f"the warm-up needs births and deaths, and the first year has no [{name}]."
+            raise SettingError(problem, "founders.families")
 
 
 def _check_groups(period: Scenario, everyone: coverage.Everyone) -> None:

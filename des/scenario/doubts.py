@@ -9,11 +9,16 @@ from sortedcontainers import SortedKeyList
 from des.rates.cases import BOUNDED
 from des.scenario import contagion_checks, idle
 from des.scenario.coverage import Everyone
+from des.scenario.customs import CUSTOMS
 from des.scenario.layers import merged
 from des.scenario.periods import by_month, in_force, in_month, periods
 from des.scenario.schema import Change, Scenario
 
 _SAME_OR_OFF = "Is its section switched off, or are its values already in force?"
+_NOT_FOR_SONS = {
+    *("eldest_daughter", "epikleros", "spouse", "brother", "brothers_sons", "nearest_kin"),
+    "resident",
+}
 
 
 def doubts(scenario: Scenario, overridden: list[str], whole: Scenario) -> Iterator[str]:
@@ -34,6 +39,7 @@ def doubts(scenario: Scenario, overridden: list[str], whole: Scenario) -> Iterat
     yield from _of_founders(stages[0][1])
     yield from _of_years(scenario, stages)
     yield from dict.fromkeys(idle.doubts(scenario, stages, Everyone(whole)))
+    yield from dict.fromkeys(doubt for _, period in stages for doubt in _of_customs(period))
     yield from contagion_checks.doubts(scenario)
     yield from dict.fromkeys(doubt for _, period in stages for doubt in _of_rules(period))
 
@@ -96,7 +102,14 @@ def _of_new_tables(scenario: Scenario) -> Iterator[str]:
 def _of_founders(scenario: Scenario) -> Iterator[str]:
     death, founders = scenario.death, scenario.founders
     listed = founders.population
-    if death and death.max_age is not None:
+    if founders.warm_up_years and not founders.families:
+        yield "founders.warm_up_years has no effect without founders.families = true."
+    if founders.families and abs(founders.men - founders.women) > max(0.2 * founders.count, 1):
+        yield (
+            "under founders.families the warm-up decides how many are of each sex, so only the sum "
+            "of founders.men and founders.women is met."
+        )
+    if death and death.max_age is not None and not founders.families:
         oldest = 0 if isinstance(founders.age, str) else founders.age[1]
         key = "founders.age"
         if founders.ages:
@@ -217,3 +230,17 @@ def _of_rules(scenario: Scenario) -> Iterator[str]:
             "marriages end through both [break_up] and [separation]. To count them once, set "
             'break_up.among = "cohabiting".'
         )
+
+
+def _of_customs(scenario: Scenario) -> Iterator[str]:
+    houses, regulation = scenario.houses, scenario.regulation
+    for name in (name for name in CUSTOMS if scenario.section(name) and not houses):
+        yield f"[{name}] has no effect, as there is no [houses]."
+    if regulation and not any(scenario.section(name) for name in regulation.scaled):
+        yield f"[regulation] has no effect, as there is no [{regulation.scaled[0]}] to scale."
+    if regulation and regulation.by == "marriage" and scenario.pregnancy:
+        pregnancy = scenario.pregnancy
+        if pregnancy.among == "all" and "marital_status" not in pregnancy.variables:
+            yield "[regulation] by marriage cannot hold the size, as births do not go by marriage."
+    if houses and scenario.section("adoption") and set(houses.inheritance) <= _NOT_FOR_SONS:
+        yield "an adopted son inherits nothing, as no rule in houses.inheritance is for sons."

@@ -12,6 +12,7 @@ import attrs
 
 from des.files.cells import MARITAL_STATUSES
 from des.scenario import values as v
+from des.scenario.customs import Adoption, Retirement, Service, TakingIn
 from des.scenario.timed import Death, OfCouples, Pregnancy, Timed
 from des.scenario.transit import Transit
 from des.scenario.values import SettingError
@@ -183,6 +184,50 @@ _DECLARED = (
         statuses=("cohabiting",),
         at_risk=("in_couple", "cohabiting", "free_to_marry", "partner_free_to_marry"),
         waits_from=("pair",),
+    ),
+    LifeEvent(
+        name="adoption",
+        title="Adoptions",
+        rule="housing.adoption.Adoption",
+        phase="leaving",
+        settings=Adoption,
+        needs="houses",
+        sentence="{person}, having no heir, adopted {other}",
+        counted_as=("adoption", "adoptions"),
+    ),
+    LifeEvent(
+        name="retirement",
+        title="Retirements",
+        rule="housing.retirement.Retirement",
+        phase="leaving",
+        settings=Retirement,
+        needs="houses",
+        sentence="{person} retired, aged {age}",
+        counted_as=("retirement", "retirements"),
+        once=True,
+    ),
+    LifeEvent(
+        name="taking_in",
+        title="Being taken in",
+        rule="housing.taking_in.TakingIn",
+        phase="leaving",
+        settings=TakingIn,
+        needs="houses",
+        sentence="{person}, aged {age} and on their own, was taken in by {other}",
+        counted_as=("person taken in", "people taken in"),
+        statuses=(*_UNMARRIED, "separated"),
+    ),
+    LifeEvent(
+        name="service",
+        title="Entering service",
+        rule="housing.service.Service",
+        phase="leaving",
+        settings=Service,
+        needs="houses",
+        sentence="{person} sought a place in service, aged {age}",
+        statuses=(*_UNMARRIED, "separated"),
+        at_risk=("free_to_serve",),
+        hides_attempts=True,
     ),
     LifeEvent(
         name="leave_home",

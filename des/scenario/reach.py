@@ -11,6 +11,7 @@ from des.scenario import yearly
 from des.scenario.communities import every_period
 from des.scenario.contagion_checks import outbreaks
 from des.scenario.coverage import listed_people
+from des.scenario.customs import CUSTOMS
 from des.scenario.life_events import LIFE_EVENTS, SEEKING
 from des.scenario.pair import QUEUE_MARKETS, Pair
 from des.scenario.periods import periods
@@ -99,6 +100,12 @@ def _of_houses(period: Scenario, houses: Houses, key: str) -> str:
         period.life_events[name].ends_union for name, _ in period.timed_sections()
     ):
         return "no section makes couples part"
+    if key in ("joint_years", "divide_building") and "partition" not in houses.fragmentation:
+        return 'it is for the fragmentation rule "partition"'
+    if key == "divide_building" and houses.capacity < 2 * houses.smallest_part:
+        return f"a house for {houses.capacity} cannot make two for {houses.smallest_part}"
+    if key == "min_capacity" and not houses.divide_building:
+        return "houses.divide_building is not set"
     if key == "stock_per_founder" and houses.stock is not None:
         return "houses.stock is set"
     return ""
@@ -135,11 +142,18 @@ def _of_wishes(period: Scenario, wishes: Any, key: str) -> str:
     return "" if period.pregnancy else "there is no [pregnancy]"
 
 
+def _of_widow(_: Scenario, widow: Any, key: str) -> str:
+    if key == "returns_until_age" and widow.residence != "returns":
+        return 'it is for residence = "returns"'
+    return "she never leaves" * (key == "takes_children" and widow.residence == "for_life")
+
+
 _TESTS: dict[str, Test] = {
     "pair": _of_pair,
     "houses": _of_houses,
     **dict.fromkeys(SEEKING, _of_seeking),
     "pregnancy": _of_pregnancy,
+    "widow": _of_widow,
     "epidemic": _of_epidemic,
     "children_wanted": _of_wishes,
     "alone": lambda p, *_: "" if p.want_partner or p.cohabit else "nobody looks for a partner",
@@ -187,7 +201,7 @@ def _why_idle(period: Scenario, name: str, key: str) -> str:
     if isinstance(section, Timed):
         needs = period.life_events[name].needs
         if needs and period.section(needs) is None:
-            return f"there is no [{needs}]"
+            return f"there is no [{needs}]" * (name not in CUSTOMS)  # which is said of the section
         if why := section.why_idle(key):
             return why
     return _TESTS[name](period, section, key) if name in _TESTS else ""

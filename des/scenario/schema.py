@@ -6,9 +6,11 @@ from typing import Annotated, Any
 
 import attrs
 
+from des.files.roles import has_outsiders
 from des.rates.life_table import survivors
 from des.scenario import values as v
 from des.scenario.contagion import Epidemic, Neighbourhood
+from des.scenario.customs import Regulation, Widow
 from des.scenario.life_events import LIFE_EVENTS, BreakUp, LifeEvent, OwnEvent
 from des.scenario.pair import Pair
 from des.scenario.sections import (
@@ -132,6 +134,8 @@ class Scenario:
     immigration: Annotated[Immigration | None, section(Immigration)] = None
     net_migration: Annotated[NetMigration | None, section(NetMigration)] = None
     houses: Annotated[Houses | None, section(Houses)] = None
+    widow: Annotated[Widow | None, section(Widow)] = None
+    regulation: Annotated[Regulation | None, section(Regulation)] = None
     epidemic: Annotated[Epidemic | None, section(Epidemic)] = None
     neighbourhood: Annotated[Neighbourhood | None, section(Neighbourhood)] = None
 
@@ -171,6 +175,44 @@ class Scenario:
         """The built-in ones and the user's own, whether on or off."""
         own = sorted((self.own_events or {}).items())
         return LIFE_EVENTS | {name: event.declaration(name) for name, event in own}
+
+    def uses(self, name: str) -> bool:
+        """Whether a section is on, at any time and in any community."""
+        return any(period.section(name) for period in self._every_period)
+
+    @cached_property
+    def _every_period(self) -> list["Scenario"]:
+        from des.scenario.communities import every_period
+
+        return every_period(self)
+
+    @cached_property
+    def has_outsiders(self) -> bool:
+        """Whether its households can hold servants or lodgers."""
+        if self.houses is None:
+            return False
+        donors = (each.immigration.donors for each in self._every_period if each.immigration)
+        files = {id(file): file for file in (self.founders.population, *donors) if file}
+        lodges = any(
+            getattr(p.section("taking_in"), "or_lodges", False) for p in self._every_period
+        )
+        return (
+            lodges
+            or self.uses("service")
+            or any(has_outsiders(file.people) for file in files.values())
+        )
+
+    @property
+    def has_ties(self) -> bool:
+        return self.has_outsiders or (self.houses is not None and self.uses("adoption"))
+
+    @cached_property
+    def divides_buildings(self) -> bool:
+        return any(each.houses and each.houses.divide_building for each in self._every_period)
+
+    def regulates(self, section: Timed) -> bool:
+        scaled = self.regulation.scaled if self.regulation else ()
+        return any(self.section(name) is section for name in scaled)
 
     @property
     def sections(self) -> list[str]:

@@ -15,11 +15,13 @@ from des.scenario.values import SettingError
 from des.scenario.yearly import ByYear
 
 MOST_FOUNDERS = 10_000_000
+WARM_UP_YEARS = 150
 _MOST_BABIES = 12
 NO_LIMIT = "no limit"
 NEVER = "never"
 PARENTS = ("mother", "father", "same_sex", "opposite_sex")
 _SOCSIM_VARIANCE = 0.417
+_MIN_CAPACITY = 3
 
 
 def _population(value: Any) -> Population:
@@ -81,8 +83,15 @@ class Founders(ByAgeAndSex):
     women: Annotated[int, v.whole(0, MOST_FOUNDERS)] = 0
     age: Annotated[tuple[float, float] | str, v.or_word("stationary", v.range_of(v.age))] = (0, 100)
     population: Annotated[Population | None, _population] = attrs.field(default=None, repr=False)
+    # These are None at their defaults, and then left out of a run's record.
+    families: Annotated[bool | None, v.unless(False, v.flag)] = None
+    warm_up_years: Annotated[int | None, v.unless(WARM_UP_YEARS, v.whole(1, 2000))] = None
 
     def __attrs_post_init__(self) -> None:
+        if self.families and (self.population is not None or self.ages):
+            other = "ages" if self.ages else "population"
+            problem = f"the warm-up decides who the founders are, so it cannot go with {other}."
+            raise SettingError(problem, "families")
         if self.population is not None and (self.men or self.women):
             raise SettingError("give a population file or counts of men and women, but not both.")
         if self.ages or self.men_by_age or self.women_by_age:
@@ -270,12 +279,20 @@ class Houses:
 
     fragmentation: Annotated[tuple[str, ...], _names] = ()
     max_couples: Annotated[int, v.whole(1, 1000)] = 2
+    # These are None at their defaults, and then left out of a run's record.
+    joint_years: Annotated[float | None, v.unless(0, _span)] = None
+    divide_building: Annotated[bool | None, v.unless(False, v.flag)] = None
+    min_capacity: Annotated[int | None, v.unless(_MIN_CAPACITY, v.whole(1, 1_000_000))] = None
 
     lapse_after_years: Annotated[float, _span] = 20
     ruin_after_years: Annotated[float | str, v.or_word(NEVER, _span)] = NEVER
 
     def stock_for(self, founders: int) -> int:
         return round(self.stock_per_founder * founders) if self.stock is None else self.stock
+
+    @property
+    def smallest_part(self) -> int:
+        return self.min_capacity or _MIN_CAPACITY
 
     @property
     def locality_weights(self) -> Mapping[str, float]:

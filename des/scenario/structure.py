@@ -44,7 +44,8 @@ def section(cls: type, optional: bool = True) -> Parser:
             enabled = flag(settings.pop("enabled", True))
         except SettingError as error:
             raise error.within("enabled") from None
-        return structure(cls, settings) if enabled else None
+        completed = getattr(cls, "completed", dict)
+        return structure(cls, completed(settings)) if enabled else None
 
     return parse
 

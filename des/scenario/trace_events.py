@@ -1,5 +1,7 @@
 """The events that follow from others or from age: each one's sentence, and what decides it."""
 
+from collections.abc import Callable
+from operator import methodcaller
 from typing import NamedTuple
 
 from des.scenario.communities import every_period
@@ -17,6 +19,7 @@ class Words(NamedTuple):
 WORDS = {
     "founder": Words("{person} was among the founders, aged {age}", "[founders]"),
     "couple": Words("", "the population file"),
+    "seeker": Words("{person} was looking for a partner", "the warm-up, by founders.families"),
     "birth": Words("", "chance, by babies and share_male in [birth]"),
     "attribute": Words(
         "{person} took the value {detail}", "[attributes], a spouse's death or your own rule"
@@ -52,6 +55,19 @@ WORDS = {
         "{giver} left a share of {house} to {whom} on moving out",
         "a co-owner who moves out leaves their share",
     ),
+    "handover": Words(),
+    "hired": Words(),
+    "leave_service": Words(),
+    "lodge": Words(),
+    "divide": Words(
+        "{person} and {other} divided {origin} into parts for {detail} people, and the second "
+        "became {house}",
+        "houses.divide_building",
+    ),
+    "merge": Words(
+        "{person} owned both {house} and {origin}, with room for {detail}, and made them one again",
+        "two parts of a building join under one owner, when one is empty",
+    ),
     "lapse": Words(
         "{person} lost {house} by living elsewhere too long", "houses.lapse_after_years"
     ),
@@ -68,16 +84,21 @@ WORDS = {
 # Recorded by built-in processes. A user's own may record them too.
 OPEN_EVENTS = ("infection", "recovery", "immune", "immunity_lost", "discontent")
 # Later than 0.1.0, whose users' processes may have recorded events of these names.
-_NEWER_EVENTS = ("relocation", "resettle", "transit", "net_migration", "birth_due")
+_NEWER_EVENTS: dict[str, Callable[[Scenario], object]] = {
+    **dict.fromkeys(("relocation", "resettle"), lambda scenario: scenario.communities),
+    **{
+        name: methodcaller("uses", name)
+        for name in ("transit", "net_migration", "service", "adoption", "retirement", "taking_in")
+    },
+    "birth_due": lambda scenario: any(each.takes_free_men for each in every_period(scenario)),
+    "seeker": lambda scenario: scenario.founders.families,
+    "handover": methodcaller("uses", "retirement"),
+    **dict.fromkeys(("hired", "leave_service", "lodge"), lambda scenario: scenario.has_outsiders),
+    **dict.fromkeys(("divide", "merge"), lambda scenario: scenario.divides_buildings),
+}
 EVENTS = (*dict.fromkeys(each.event for each in LIFE_EVENTS.values()), *WORDS, *OPEN_EVENTS)
 
 
 def is_built_in(scenario: Scenario, event: str) -> bool:
     """False for a newer name that this scenario has no use for, which is free for a process."""
-    if event not in _NEWER_EVENTS:
-        return True
-    if event in ("relocation", "resettle"):
-        return bool(scenario.communities)
-    if event == "birth_due":
-        return any(period.takes_free_men for period in every_period(scenario))
-    return any(period.section(event) for period in every_period(scenario))
+    return event not in _NEWER_EVENTS or bool(_NEWER_EVENTS[event](scenario))

@@ -19,11 +19,13 @@ STILL_OPEN: Final = MISSING
 
 class House:
     __slots__ = (
+        "building",
         "built",
         "capacity",
         "community",
         "empty_since",
         "id",
+        "merged_into",
         "residents",
         "ruined",
         "titles",
@@ -34,7 +36,9 @@ class House:
         self.community = community
         self.capacity = capacity
         self.built = built
-        self.ruined: int | None = None
+        self.ruined: int | None = None  # or merged into another part of its building
+        self.building = 0  # once it is divided, the id of the house that all its parts come from
+        self.merged_into = 0
         self.empty_since: int | None = built
         self.residents: list[Person] = []  # longest there first
         self.titles: list[Title] = []
@@ -111,6 +115,7 @@ class Stock:
         self.residences = array("i")  # person, house, start, end for each spell in turn
         self._open_residence: dict[int, int] = {}  # person -> where their spell's end goes
         self._titles_by_owner: dict[int, tuple[Title, ...]] = {}
+        self._parts: dict[int, list[House]] = {}  # by building
 
     @property
     def housed(self) -> int:
@@ -118,6 +123,11 @@ class Stock:
 
     def home_of(self, person: Person) -> House | None:
         return self.houses.get(person.house)
+
+    def moved_in(self, person: Person) -> int:
+        """The month in which they came to the house that they live in."""
+        month: int = self.residences[self._open_residence[person.id] - 1]
+        return month
 
     def titles_of(self, person: Person) -> tuple[Title, ...]:
         return self._titles_by_owner.get(person.id, ())
@@ -132,13 +142,39 @@ class Stock:
         self.sites[house.community].free.add(house.id)
         return house
 
-    def set_capacity(self, community: int, capacity: int) -> None:
-        """Of every house that stands there."""
+    def set_capacity(self, community: int, capacity: int, before: int) -> None:
+        """Of every building that stands there. The parts of one keep their proportions."""
         for house in self.houses.values():
             if house.ruined is None and house.community == community:
-                size = len(house.residents)
-                self.overcrowded += int(size > capacity) - int(size > house.capacity)
-                house.capacity = capacity
+                part = max(round(house.capacity * capacity / before), 1)
+                self._resize(house, part if house.building else capacity)
+
+    def _resize(self, house: House, capacity: int) -> None:
+        size = len(house.residents)
+        self.overcrowded += int(size > capacity) - int(size > house.capacity)
+        house.capacity = capacity
+
+    def parts(self, building: int) -> list[House]:
+        """Those that stand."""
+        return [part for part in self._parts[building] if part.ruined is None]
+
+    def add_part(self, house: House, building: int) -> None:
+        house.building = building
+        self._parts.setdefault(building, []).append(house)
+
+    def divide(self, house: House, capacity: int, month: int) -> House:
+        """Returns the new part, which takes that much of its room."""
+        if not house.building:
+            self.add_part(house, house.id)
+        self._resize(house, house.capacity - capacity)
+        part = self.build(capacity, month, house.community)
+        self.add_part(part, house.building)
+        return part
+
+    def merge(self, empty: House, into: House, month: int) -> None:
+        self._resize(into, into.capacity + empty.capacity)
+        self.ruin(empty, month)
+        empty.merged_into = into.id
 
     def ruin(self, house: House, month: int) -> None:
         for title in list(house.titles):

@@ -21,6 +21,7 @@ def _faults(world: World) -> Iterator[str]:
             yield f"{count} people are alive, but the accounts give {expected}"
     yield from _faults_of_people(world)
     yield from _faults_of_houses(world)
+    yield from _faults_of_ties(world)
 
 
 def _faults_of_people(world: World) -> Iterator[str]:
@@ -72,3 +73,17 @@ def _faults_of_houses(world: World) -> Iterator[str]:
     for person in world.living():
         if person.house and person.id not in homes:
             yield f"person {person.id} is missing from house {person.house}"
+
+
+def _faults_of_ties(world: World) -> Iterator[str]:
+    for person in world.living():
+        if person.is_outsider != (person.id in world.ties.living_in):
+            yield f"the table of ties is wrong about person {person.id}"
+    for tie in world.ties.living_in.values():
+        person, who = tie.person, f"person {tie.person.id}, in {tie.kind},"
+        if not person.house == tie.house == tie.other.house or not tie.house:
+            yield f"{who} does not live with person {tie.other.id}"
+        elif tie.other.is_outsider:
+            yield f"{who} is tied to a servant or a lodger"
+        elif world.stock.houses[tie.house].title_of(person) is not None:
+            yield f"{who} owns the house"

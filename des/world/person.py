@@ -46,6 +46,7 @@ class Person:
         self.columns = _NO_COLUMNS
         self.community = 0  # its place in the scenario
         self.house = 0  # the id of the house they live in, or 0
+        self.is_outsider = False  # a servant or a lodger there
 
         self.stage = 0
         self.partnership = CHILD

@@ -108,6 +108,19 @@ def houses(world: World) -> Columns:
     yield "ruined", [house.ruined for house in stock]
     if world.communities:
         yield COMMUNITY, [world.communities[house.community] for house in stock]
+    if any(house.building for house in stock):
+        yield "building", [house.building or house.id for house in stock]
+        yield "merged_into", [house.merged_into or None for house in stock]
+
+
+def ties(world: World) -> Columns:
+    spells = world.ties.spells
+    yield "kind", [tie.kind for tie in spells]
+    yield "person", [tie.person.id for tie in spells]
+    yield "other", [tie.other.id for tie in spells]
+    yield "house", [tie.house or None for tie in spells]
+    yield "start", [tie.start for tie in spells]
+    yield "end", [tie.end for tie in spells]
 
 
 def ownerships(world: World) -> Columns:

@@ -16,6 +16,7 @@ from des.world.states import (
     GONE,
     SEEKING,
 )
+from des.world.ties import Tie
 from des.world.world import World
 
 Stores = dict[str, dict[int, int]]
@@ -46,6 +47,14 @@ def restore(world: World, tables: Mapping[str, Rows], stores: Stores) -> None:
     *totals, world.stock.titles_issued = stores.pop("world totals").values()
     for name, total in zip(TOTALS, totals, strict=True):
         setattr(world, name, total)
+
+
+def restore_ties(world: World, rows: Rows) -> None:
+    for row in rows:
+        person, other = world.people[row["person"]], world.people[row["other"]]
+        tie = Tie(row["kind"], person, other, row["house"] or 0, row["start"])
+        tie.end = row["end"]
+        world.ties.add(tie)
 
 
 def link_parents(links: Iterable[tuple[Person, Person | None, Person | None]]) -> None:
@@ -92,9 +101,14 @@ def _restore_houses(
     world: World, tables: Mapping[str, Rows], stores: Stores, communities: dict[str, int]
 ) -> None:
     stock, people = world.stock, world.people
-    for row in tables["houses"]:
+    houses = list(tables["houses"])
+    divided = {row["building"] for row in houses if row.get("building", row["id"]) != row["id"]}
+    for row in houses:
         community = communities[row[COMMUNITY]] if communities else 0
         house = stock.build(row["capacity"], row["built"], community, row["id"])
+        if row.get("building") in divided:
+            stock.add_part(house, row["building"])
+            house.merged_into = row["merged_into"] or 0
         if row["ruined"] is not None:
             stock.ruin(house, row["ruined"])
     for row in tables["residences"]:

@@ -8,6 +8,7 @@ from des.world.people import People
 from des.world.person import Person, Union, Value
 from des.world.seekers import Pools
 from des.world.states import SEEKING
+from des.world.ties import Ties
 
 
 class World:
@@ -21,6 +22,7 @@ class World:
         self.unions: list[Union] = []
         self.seekers = Pools(self.people, len(communities) or 1)
         self.stock = Stock(len(communities) or 1)
+        self.ties = Ties()
         self.columns: dict[str, columns.Column] = {}
         self.attributes = AttributeLog()
         self._date: int | None = None
@@ -152,6 +154,8 @@ class World:
         person.change_pregnancy(event)
         if person.partner is not None:
             self.end_union(person.unions[-1], month, end_reason)
+        if person.is_outsider:
+            self.ties.end(person, month)
         if person.house:
             self.stock.move_out(person, month)
         person.alive = False

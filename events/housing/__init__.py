@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ..machinery.community import Community
+from . import division, living_in, widows
 from .custody import Custody
 from .fragmentation import Fragmentation
 from .homes import Homes
@@ -17,8 +18,9 @@ Make = Callable[[Community], object]
 
 # Before the life events, which may use it.
 FIRST: tuple[Make, ...] = (Homes,)
-# After a death the order matters: heirs move in, orphans leave, and then a house is empty.
+# After a death the order matters: heirs move in, orphans leave, then servants and lodgers, and then
+# a house is empty.
 RULES: tuple[Make, ...] = (
-    *(Residence, Inheritance, Locality, Custody, Orphans),
-    *(Fragmentation, Vacancy, Removals),
+    *(Residence, Inheritance, widows.install, Locality, Custody, Orphans, living_in.install),
+    *(Fragmentation, Vacancy, division.install, Removals),
 )

@@ -3,11 +3,11 @@
 from des.kernel.trace import Event
 from des.scenario.life_events import LIFE_EVENTS
 from des.world.houses import House
-from des.world.kinship import FURTHEST_DEGREE, degree, parents, siblings
+from des.world.kinship import FURTHEST_DEGREE, degree
 from des.world.person import Person
 
 from ..machinery.community import Community
-from .homes import has_room, homes_of
+from .homes import homes_of
 
 
 class Custody:
@@ -26,6 +26,7 @@ class Custody:
         if house is None or husband.house != house.id:
             return
         leaver, stayer = sorted((wife, husband), key=lambda person: _claim(person, house))
+        parents = homes.families.parents
         common = [child for child in homes.families.dependants(leaver) if stayer in parents(child)]
         keeps_children = bool(common) and (
             (self._draw() < homes.settings.custody_mother) == (leaver is wife)
@@ -41,25 +42,11 @@ class Custody:
             for child in homes.families.unit(leaver)
             if leaver in parents(child) and stayer not in parents(child) and child not in family
         ]
-        refuge = self._refuge(leaver, family)
+        refuge = homes.refuge(leaver, family)
         if refuge is not None:
             homes.move(family, refuge, break_up.seq, "break_up")
         elif not homes.set_up_house([leaver], family, break_up.seq, "break_up"):
             homes.found_no_house(leaver, break_up.seq, "break_up")
-
-    def _refuge(self, leaver: Person, family: list[Person]) -> House | None:
-        """A house of their own, or else a parent's, a grown child's or a grown sibling's."""
-        homes = self._homes
-        for house in homes.own_houses([leaver]):
-            if house.id != leaver.house and has_room(house, family):
-                return house
-        for kin in (*parents(leaver), *leaver.children, *siblings(leaver)):
-            is_near = kin.community == leaver.community and kin.house not in (0, leaver.house)
-            if is_near and homes.families.is_adult(kin):
-                house = homes.stock.houses[kin.house]
-                if has_room(house, family):
-                    return house
-        return None
 
 
 def _claim(person: Person, house: House) -> tuple[float, int, int]:

@@ -3,6 +3,7 @@
 from des.errors import InputError
 from des.kernel.streams import shuffle
 from des.kernel.trace import Event
+from des.rates.table import to_months
 from des.scenario.schema import Scenario
 from des.world.houses import House
 from des.world.kinship import FURTHEST_DEGREE, degree, siblings
@@ -10,7 +11,9 @@ from des.world.person import Person
 
 from ..machinery.community import Community
 from ..machinery.registry import RULES, register
+from .division import divide
 from .homes import Homes, homes_of, principal_owner
+from .widows import widows_of
 
 # The events that can give a household a reason to split.
 _CHANGES = ("birth", "death", "move", "pair", "come_of_age", "inherit", "claim", "gift")
@@ -25,6 +28,7 @@ class Household:
         self.month = homes.clock.now
         self.settings = homes.settings
         self._families = homes.families
+        self._widows = widows_of(homes.here)
 
     def units(self) -> list[list[Person]]:
         """The family units, closest to the owner first, and elders first in a tie."""
@@ -33,15 +37,29 @@ class Household:
     def is_adult(self, person: Person) -> bool:
         return self._families.is_adult(person)
 
+    def has_right_to_stay(self, unit: list[Person]) -> bool:
+        widows = self._widows
+        return widows is not None and any(widows.has_right_to_stay(member) for member in unit)
+
     def _distance(self, unit: list[Person]) -> int:
+        """Twice the degree, so that a widow with a right to stay can come next to the owner."""
         hosts = [self.owner] if self.owner.partner is None else [self.owner, self.owner.partner]
-        steps = (degree(member, host) for member in unit for host in hosts)
-        return min(steps, default=FURTHEST_DEGREE + 1)
+        steps = (self._degree(member, host) for member in unit for host in hosts)
+        distance = 2 * min(steps, default=FURTHEST_DEGREE + 1)
+        return min(distance, 1) if self.has_right_to_stay(unit) else distance
+
+    def _degree(self, member: Person, host: Person) -> int:
+        parents = self._families.parents
+        return 1 if host in parents(member) or member in parents(host) else degree(member, host)
 
 
 @register("fragmentation", "overcrowding")
 def overcrowding(household: Household) -> Person | None:
-    if len(household.house.residents) <= household.house.capacity:
+    """Servants and lodgers drive out none of the family."""
+    house = household.house
+    if len(house.residents) <= house.capacity:
+        return None
+    if sum(not person.is_outsider for person in house.residents) <= house.capacity:
         return None
     units = household.units()
     return units[-1][0] if len(units) > 1 else None
@@ -53,7 +71,7 @@ def younger_brothers(household: Household) -> Person | None:
     if household.owner.house != house.id:
         return None
     for sibling in siblings(household.owner):
-        at_home = sibling.male and sibling.house == house.id
+        at_home = sibling.male and sibling.house == house.id and not sibling.is_outsider
         if at_home and household.is_adult(sibling) and house.title_of(sibling) is None:
             return sibling
     return None
@@ -61,7 +79,7 @@ def younger_brothers(household: Household) -> Person | None:
 
 @register("fragmentation", "too_many_couples")
 def too_many_couples(household: Household) -> Person | None:
-    partnered = sum(person.partner is not None for person in household.house.residents)
+    partnered = sum(p.partner is not None and not p.is_outsider for p in household.house.residents)
     if partnered <= 2 * household.settings.max_couples:
         return None
     return [unit[0] for unit in household.units() if unit[0].partner is not None][-1]
@@ -74,7 +92,12 @@ def partition(household: Household) -> Person | None:
     titles = [t for t in house.titles if t.owner.house == house.id and t.owner.partner is not None]
     titles.sort(key=lambda title: (-title.share, title.owner.born, title.owner.id))
     others = [t.owner for t in titles[1:] if t.owner.partner is not titles[0].owner]
-    return others[-1] if others else None
+    joint_months = to_months(household.settings.joint_years or 0)
+    for other in reversed(others):
+        died = None if other.father is None else other.father.died
+        if died is None or household.month - died >= joint_months:
+            return other
+    return None
 
 
 class Fragmentation:
@@ -98,7 +121,7 @@ class Fragmentation:
             self._review_houses,
             lambda: bool(self.changed or self.stuck),
         )
-        for event in _CHANGES:
+        for event in (*_CHANGES, *["handover"] * here.engine.plan.uses("retirement")):
             here.on(event, self._note_change)
 
     def _after_new_settings(self, before: Scenario) -> None:
@@ -131,6 +154,9 @@ class Fragmentation:
         while found := self._who_leaves(house):
             leaver, rule = found
             family = homes.families.unit(leaver)
+            is_divisible = rule == "partition" and homes.settings.divide_building
+            if is_divisible and divide(homes, house, family, cause, rule):
+                continue
             if not homes.move_out(family, cause, rule):
                 homes.found_no_house(leaver, cause, rule)
                 self.stuck[house.id] = cause
@@ -158,5 +184,6 @@ class Fragmentation:
                     f"the fragmentation rule '{rule}' returned {leaver!r}, expected None or "
                     f"someone who lives in house {house.id}."
                 )
-            return leaver, rule
+            if not household.has_right_to_stay(self._homes.families.unit(leaver)):
+                return leaver, rule
         return None

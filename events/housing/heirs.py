@@ -3,18 +3,21 @@
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from itertools import chain
+from typing import Final
 
 from des.errors import InputError
 from des.rates.table import to_months
 from des.world.houses import WHOLE, House
 from des.world.kinship import eldest_first, kin_by_degree, siblings
-from des.world.person import Person
+from des.world.person import LONG_AGO, Person
 
 from ..machinery.registry import RULES, register
 from .homes import Homes
 
 Shares = dict[Person, Fraction]
 ChildrenOf = Callable[[Person], list[Person]]
+# Someone who is this much younger counts as of the next generation.
+GENERATION_MONTHS: Final = 12 * 12
 
 
 class Estate:
@@ -25,6 +28,16 @@ class Estate:
         self.house = house
         self.month = homes.clock.now
         self._homes = homes
+        # For a house that passes in a lifetime.
+        self.passed_over: Person | None = None
+        self.born_from = LONG_AGO
+
+    def children(self, parent: Person) -> list[Person]:
+        """Eldest first, living or dead: with those they adopted, and not those whom others did."""
+        return list(self._homes.here.world.ties.children(parent))
+
+    def sons(self, parent: Person) -> list[Person]:
+        return [child for child in self._homes.here.world.ties.children(parent) if child.male]
 
     @property
     def spouse(self) -> Person | None:
@@ -38,6 +51,8 @@ class Estate:
         """Alive, of this community, old enough, and not passed over for owning a house already."""
         settings = self._homes.settings
         if not person.alive or person is self.owner or person.community != self.house.community:
+            return False
+        if person is self.passed_over or person.born < self.born_from:
             return False
         if self.month - person.born < to_months(settings.min_heir_age):
             return False
@@ -102,10 +117,6 @@ def _as_weights(answer: object, rule: str) -> Shares:
     }
 
 
-def sons(person: Person) -> list[Person]:
-    return [child for child in person.children if child.male]
-
-
 def daughters(person: Person) -> list[Person]:
     return [child for child in person.children if not child.male]
 
@@ -116,17 +127,17 @@ def brothers(person: Person) -> list[Person]:
 
 @register("inheritance", "eldest_son")
 def eldest_son(estate: Estate) -> Shares:
-    return estate.descend(sons, divide=False)
+    return estate.descend(estate.sons, divide=False)
 
 
 @register("inheritance", "youngest_son")
 def youngest_son(estate: Estate) -> Shares:
-    return estate.descend(lambda parent: sons(parent)[::-1], divide=False)
+    return estate.descend(lambda parent: estate.sons(parent)[::-1], divide=False)
 
 
 @register("inheritance", "all_sons")
 def all_sons(estate: Estate) -> Shares:
-    return estate.descend(sons, divide=True)
+    return estate.descend(estate.sons, divide=True)
 
 
 @register("inheritance", "eldest_daughter")
@@ -136,18 +147,18 @@ def eldest_daughter(estate: Estate) -> Shares:
 
 @register("inheritance", "eldest_child")
 def eldest_child(estate: Estate) -> Shares:
-    return estate.descend(lambda parent: list(parent.children), divide=False)
+    return estate.descend(estate.children, divide=False)
 
 
 @register("inheritance", "all_children")
 def all_children(estate: Estate) -> Shares:
-    return estate.descend(lambda parent: list(parent.children), divide=True)
+    return estate.descend(estate.children, divide=True)
 
 
 @register("inheritance", "epikleros")
 def epikleros(estate: Estate) -> list[Person]:
     """A daughter with no living brother holds the house until a son of hers comes of age."""
-    if any(son.alive for son in sons(estate.owner)):
+    if any(son.alive for son in estate.sons(estate.owner)):
         return []
     return estate.first(daughters(estate.owner))
 
@@ -165,7 +176,7 @@ def brother(estate: Estate) -> list[Person]:
 @register("inheritance", "brothers_sons")
 def brothers_sons(estate: Estate) -> list[Person]:
     """The eldest son of the eldest brother who has one."""
-    return estate.first(son for each in brothers(estate.owner) for son in sons(each))
+    return estate.first(son for each in brothers(estate.owner) for son in estate.sons(each))
 
 
 @register("inheritance", "nearest_kin")
@@ -175,4 +186,4 @@ def nearest_kin(estate: Estate) -> list[Person]:
 
 @register("inheritance", "resident")
 def resident(estate: Estate) -> list[Person]:
-    return estate.first(eldest_first(estate.house.residents))
+    return estate.first(eldest_first(p for p in estate.house.residents if not p.is_outsider))

@@ -1,16 +1,30 @@
 """What the housing rules can do: move people, pass on titles, find a house. Each leaves a trace."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from typing import Final
 
+from des.kernel.streams import Draw
 from des.rates.table import to_months
 from des.scenario.sections import Houses
+from des.scenario.trace_events import is_built_in
+from des.vocabulary import LODGING, SERVICE
 from des.world.houses import WHOLE, House, Title
-from des.world.kinship import parents
+from des.world.kinship import eldest_first, siblings
 from des.world.person import Person
+from des.world.ties import Tie
 
 from ..machinery.community import Community
 from .families import Families, has_couple
+
+_MOST_ASKED: Final = 200
+_STRIDE: Final = 1_000_000_007  # a prime, so that it steps through any range in scattered order
+
+
+def new_titles(here: Community) -> list[str]:
+    """The events that give someone a share of a house."""
+    events = ("inherit", "claim", "gift", "cede", "handover")
+    return [event for event in events if is_built_in(here.engine.plan, event)]
 
 
 def has_room(house: House, family: list[Person]) -> bool:
@@ -41,11 +55,12 @@ class Homes:
         self.site = here.world.stock.sites[here.number]
         self.stock = here.world.stock
         self.clock = here.clock
-        self.families = Families(here.clock, self.stock, to_months(settings.adult_age))
+        self.families = Families(here.clock, here.world, to_months(settings.adult_age))
         # Heads of families with no house at all, longest waiting first, with the reason's seq.
         self.waiting = here.store("waiting for a house")
         # Likewise the couples who needed a house, and stayed with kin for want of one.
         self.sheltering = here.store("sheltering")
+        self._ties = here.world.ties
         self._trace = here.trace
         self._draw = here.streams.uniform("free house")
 
@@ -54,19 +69,66 @@ class Homes:
         """Whether a house can be had for the asking."""
         return self.settings.when_none_free == "build" or bool(self.site.free)
 
-    def move(self, family: Iterable[Person], house: House, cause: int, rule: str) -> None:
+    def move(self, family: list[Person], house: House, cause: int, rule: str) -> None:
+        """A servant or a lodger stays one only if their master or host will be there too."""
         for person in family:
             origin = person.house
             if origin != house.id:
+                if person.is_outsider:
+                    self._carry_tie(person, family, house, cause, rule)
                 self.stock.move_in(person, house, self.clock.now)
                 self.waiting.pop(person.id, None)
                 self.sheltering.pop(person.id, None)
                 self._trace.record("move", person.id, 0, house.id, cause, rule, origin)
 
+    def _carry_tie(
+        self, person: Person, family: list[Person], house: House, cause: int, rule: str
+    ) -> None:
+        master = self._ties.living_in[person.id].other
+        if master in family or (master.house == house.id and not master.is_outsider):
+            kind = self._ties.end(person, self.clock.now).kind
+            self._ties.add(Tie(kind, person, master, house.id, self.clock.now))
+        else:
+            self.release(person, cause, rule)
+
+    def bind(self, kind: str, person: Person, head: Person, cause: int, detail: str) -> None:
+        """Make them a servant or a lodger in the household of `head`, and move them there."""
+        if person.is_outsider:
+            self._ties.end(person, self.clock.now)
+        event = "lodge" if kind == LODGING else "hired"
+        seq = self._trace.record(event, person.id, head.id, head.house, cause, detail)
+        self.move([person], self.stock.houses[head.house], seq, kind)
+        self._ties.add(Tie(kind, person, head, head.house, self.clock.now))
+
+    def release(self, person: Person, cause: int, why: str) -> int:
+        """End any service or lodging. Returns the `seq` of the end of a service, or 0."""
+        tie = self._ties.end(person, self.clock.now) if person.is_outsider else None
+        if tie is None or tie.kind != SERVICE:
+            return 0
+        return self._trace.record("leave_service", person.id, tie.other.id, tie.house, cause, why)
+
+    def head_of(self, house: House, besides: list[Person] | None = None) -> Person | None:
+        """The principal owner, if an adult who lives there, or else the family's eldest adult."""
+        keepers = [p for p in house.residents if self.families.keeps_house(p)]
+        keepers = [p for p in keepers if p not in besides] if besides else keepers
+        owner = principal_owner(house)
+        if owner is not None and owner in keepers:
+            return owner
+        return eldest_first(keepers)[0] if keepers else None
+
+    def at_random(self, draw: Draw) -> Iterator[House]:
+        """Houses that are lived in: all, in a small place, and otherwise a couple of hundred."""
+        occupied = self.site.occupied
+        count = occupied.count
+        start = int(draw() * count)
+        for step in range(min(count, _MOST_ASKED)):
+            yield self.stock.houses[occupied.at((start + step * _STRIDE) % count)]
+
     def build(
-        self, builder: Person | None, cause: int, reason: str, number: int = 0
+        self, builder: Person | None, cause: int, reason: str, number: int = 0, capacity: int = 0
     ) -> tuple[House, int]:
-        house = self.stock.build(self.settings.capacity, self.clock.now, self.here.number, number)
+        capacity = capacity or self.settings.capacity
+        house = self.stock.build(capacity, self.clock.now, self.here.number, number)
         seq = self._trace.record("build", builder.id if builder else 0, 0, house.id, cause, reason)
         if builder is not None:
             self.stock.grant(house, builder, WHOLE, "built", seq, self.clock.now)
@@ -83,6 +145,9 @@ class Homes:
     ) -> None:
         how = rule if event == "inherit" else event
         for owner, share in shares.items():
+            if owner.is_outsider and owner.house == house.id:
+                for member in self.families.unit(owner):
+                    self.release(member, cause, "owner")
             seq = self._trace.record(
                 event, owner.id, giver.id if giver else 0, house.id, cause, rule
             )
@@ -107,6 +172,40 @@ class Homes:
         else:
             self._trace.record("ownerless", title.owner.id, 0, house.id, cause)
 
+    def claim_if_ownerless(self, house: House, cause: int) -> None:
+        eldest = None if house.titles else self.families.eldest_adult(house)
+        if eldest is not None:
+            self.grant("claim", house, {eldest: WHOLE}, None, cause, "eldest_resident")
+
+    def title_to_home(self, person: Person) -> Title | None:
+        house = self.stock.home_of(person)
+        return None if house is None else house.title_of(person)
+
+    def house_handed_to(self, couple: list[Person]) -> House | None:
+        """By a parent who retired."""
+        for person in couple:
+            for title in self.stock.titles_of(person):
+                if title.how == "handover" and title.house.id == person.house:
+                    return title.house
+        return None
+
+    def refuge(self, person: Person, family: list[Person]) -> House | None:
+        """Another house of their own, or else a parent's, a grown child's or a grown sibling's."""
+        for house in self.own_houses([person]):
+            if house.id != person.house and has_room(house, family):
+                return house
+        for kin in (
+            *self.families.parents(person),
+            *self._ties.children(person),
+            *siblings(person),
+        ):
+            is_near = kin.community == person.community and kin.house != person.house
+            if is_near and self.families.keeps_house(kin):
+                house = self.stock.houses[kin.house]
+                if has_room(house, family):
+                    return house
+        return None
+
     def own_houses(self, people: Iterable[Person]) -> list[House]:
         return [title.house for person in people for title in self.stock.titles_of(person)]
 
@@ -119,7 +218,7 @@ class Homes:
     ) -> tuple[Title, Person] | None:
         """A parent's title to a house that neither they nor any couple lives in, and its taker."""
         for child in adults:
-            for parent in parents(child):
+            for parent in self.families.parents(child):
                 for title in self.stock.titles_of(parent):
                     house = title.house
                     if (

@@ -5,8 +5,8 @@ from des.world.houses import WHOLE, Title
 from des.world.person import Person
 
 from ..machinery.community import Community
-from .heirs import Estate, sons
-from .homes import homes_of
+from .heirs import Estate, Shares
+from .homes import Homes, homes_of
 
 
 class Inheritance:
@@ -25,16 +25,12 @@ class Inheritance:
         for title in sorted(homes.stock.titles_of(owner), key=lambda t: t.house.id != death.house):
             estate = Estate(homes, owner, title.house)
             # An epikleros only held the house for her son, so it is his even if he is a child.
-            wards = estate.first(sons(owner)) if title.how == "epikleros" else []
+            wards = estate.first(estate.sons(owner)) if title.how == "epikleros" else []
             shares, rule = ({wards[0]: WHOLE}, "epikleros_son") if wards else estate.heirs()
-            if not shares:
+            if shares:
+                pass_on(homes, "inherit", title, shares, owner, death.seq, rule)
+            else:
                 homes.give_up(title, death.seq)
-                continue
-            homes.stock.revoke(title, death.month)
-            passed = {h: title.share if s == 1 else s * title.share for h, s in shares.items()}
-            homes.grant("inherit", title.house, passed, owner, death.seq, rule)
-            for heir in shares:
-                self._take_possession(heir)
 
     def _after_departure(self, departure: Event) -> None:
         self._give_up_houses(self._people[departure.person], departure.seq)
@@ -47,29 +43,34 @@ class Inheritance:
     def _after_coming_of_age(self, majority: Event) -> None:
         person = self._people[majority.person]
         if person.mother is not None and person.mother.community == person.community:
-            self._pass_to_son_of_epikleros(person.mother, majority.seq)
-        self._take_possession(person)
+            _pass_to_son_of_epikleros(self._homes, person.mother, majority.seq)
+        _take_possession(self._homes, person)
 
-    def _take_possession(self, heir: Person) -> None:
-        homes = self._homes
-        self._pass_to_son_of_epikleros(heir, 0)
-        titles = homes.stock.titles_of(heir)
-        if titles and homes.families.is_adult(heir) and not homes.lives_in_own_house(heir):
-            homes.move(homes.families.unit(heir), titles[-1].house, titles[-1].seq, "heir")
 
-    def _pass_to_son_of_epikleros(self, mother: Person, cause: int) -> None:
-        for title in self._homes.stock.titles_of(mother):
-            if title.how == "epikleros":
-                son = self._son_of_age(title)
-                if son is not None:
-                    self._homes.hand_over(
-                        "inherit", title, son, cause or title.seq, "epikleros_son"
-                    )
-                    self._take_possession(son)
+def pass_on(
+    homes: Homes, event: str, title: Title, shares: Shares, giver: Person, cause: int, rule: str
+) -> None:
+    homes.stock.revoke(title, homes.clock.now)
+    passed = {heir: title.share if s == 1 else s * title.share for heir, s in shares.items()}
+    homes.grant(event, title.house, passed, giver, cause, rule)
+    for heir in shares:
+        _take_possession(homes, heir)
 
-    def _son_of_age(self, title: Title) -> Person | None:
-        estate = Estate(self._homes, title.owner, title.house)
-        born_by = estate.month - self._homes.families.adult_age_months
-        return next(
-            iter(estate.first(son for son in sons(title.owner) if son.born <= born_by)), None
-        )
+
+def _take_possession(homes: Homes, heir: Person) -> None:
+    _pass_to_son_of_epikleros(homes, heir, 0)
+    titles = homes.stock.titles_of(heir)
+    if titles and homes.families.is_adult(heir) and not homes.lives_in_own_house(heir):
+        # A bride from another community comes when the couple's home is settled.
+        unit = [each for each in homes.families.unit(heir) if each.community == heir.community]
+        homes.move(unit, titles[-1].house, titles[-1].seq, "heir")
+
+
+def _pass_to_son_of_epikleros(homes: Homes, mother: Person, cause: int) -> None:
+    for title in homes.stock.titles_of(mother):
+        if title.how == "epikleros":
+            estate = Estate(homes, mother, title.house)
+            born_by = estate.month - homes.families.adult_age_months
+            for son in estate.first(each for each in estate.sons(mother) if each.born <= born_by):
+                homes.hand_over("inherit", title, son, cause or title.seq, "epikleros_son")
+                _take_possession(homes, son)

@@ -30,6 +30,7 @@ class LeavingHome(Risk):
         return (
             person.partner is None
             and person.house != 0
+            and not person.is_outsider
             and any(parent.house == person.house for parent in parents(person))
             and homes.families.is_adult(person)
             and not homes.lives_in_own_house(person)

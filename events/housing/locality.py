@@ -6,8 +6,8 @@ from des.errors import InputError
 from des.kernel.streams import weighted
 from des.kernel.trace import Event
 from des.rates.table import to_months
+from des.vocabulary import LODGING
 from des.world.houses import House
-from des.world.kinship import parents
 from des.world.person import Person, wife_first
 
 from ..machinery.community import Community
@@ -15,6 +15,8 @@ from ..machinery.registry import RULES, register
 from .families import has_couple
 from .heirs import Estate
 from .homes import Homes, has_room, homes_of
+from .retirement import Retirement
+from .widows import widows_of
 
 
 class Couple:
@@ -25,16 +27,32 @@ class Couple:
         self.husband = husband
         self.month = homes.clock.now
         self.settings = homes.settings
+        widows = widows_of(homes.here.all[wife.community])
+        self.remarriage = terms = None if widows is None else widows.at_remarriage(wife)
+        self._forfeited = None if terms is None or terms.stays else terms.house
         children = homes.families.dependants(husband) + homes.families.dependants(wife)
+        if terms is not None:
+            children = [child for child in children if child not in terms.children_left]
         self.family = list(dict.fromkeys([husband, wife, *children]))
         self._homes = homes
 
     def home_of(self, person: Person) -> House | None:
-        return self._homes.stock.home_of(person)
+        """For a servant or a lodger that is a parent's. A widow who must leave has none."""
+        families, stock = self._homes.families, self._homes.stock
+        if person.is_outsider:
+            for parent in families.parents(person):
+                if families.keeps_house(parent) and parent.community == person.community:
+                    return stock.home_of(parent)
+            return None
+        home = stock.home_of(person)
+        return None if person is self.wife and home is self._forfeited else home
 
     def owned_by(self, person: Person) -> list[House]:
         """Houses they have a share in, starting with the one they live in."""
-        return sorted(self._homes.own_houses([person]), key=lambda house: house.id != person.house)
+        houses = self._homes.own_houses([person])
+        if person is self.wife and self._forfeited is not None:
+            houses = [house for house in houses if house is not self._forfeited]
+        return sorted(houses, key=lambda house: house.id != person.house)
 
     def has_room(self, house: House) -> bool:
         """Whether the family fits, or at least adds nobody to those who are there."""
@@ -42,7 +60,7 @@ class Couple:
 
     def inheritance_awaited_by(self, person: Person) -> House | None:
         """The home of a parent who owns it, if `person` would inherit it were they to die now."""
-        for parent in parents(person):
+        for parent in self._homes.families.parents(person):
             home = self.home_of(parent)
             if (
                 home
@@ -114,6 +132,13 @@ class Locality:
     def _choose_rule(self) -> str:
         return self._rules[weighted(self._totals, self._draw)]
 
+    def _by_right(self, couple: Couple) -> tuple[House, str] | None:
+        """The house to which another custom binds them, whatever the locality, and its rule."""
+        if couple.remarriage is not None and couple.remarriage.stays:
+            return couple.remarriage.house, "widow_stays"
+        house = self._homes.house_handed_to([couple.husband, couple.wife])
+        return None if house is None else (house, "retirement")
+
     def _apply(self, rule: str, couple: Couple) -> House | list[Person]:
         """A house, or the two partners with the one who is to set up house first."""
         choice = RULES["locality"][rule](couple)
@@ -140,6 +165,9 @@ class Locality:
         homes = self._homes_for(choice)
         if (
             isinstance(choice, House)
+            or self._by_right(couple) is not None
+            or self._is_promised_house(husband)
+            or self._is_promised_house(wife)
             or homes.settings.when_none_free != "wait"
             or homes.can_provide
             or homes.parents_spare(choice, couple.family)
@@ -153,24 +181,53 @@ class Locality:
             )
         return True
 
+    def _is_promised_house(self, heir: Person) -> bool:
+        retirement: Retirement | None = self._homes.here.all[heir.community].rules.get("retirement")
+        return retirement is not None and retirement.house_at_wedding(heir) is not None
+
     def _after_pairing(self, pair: Event) -> None:
-        homes, union = self._homes, self._people[pair.person].unions[-1]
+        union = self._people[pair.person].unions[-1]
         rule, self._promised = self._promised or self._choose_rule(), None
         if union.end is not None:
             return
         for partner in (union.wife, union.husband):
             self._homes_for([partner]).sheltering.pop(partner.id, None)
-        couple = Couple(homes, union.wife, union.husband)
-        choice = self._apply(rule, couple)
+        couple = Couple(self._homes, union.wife, union.husband)
+        widows = widows_of(self._homes.here.all[union.wife.community])
+        right = self._by_right(couple)
+        if right is None:
+            self._settle(couple, self._apply(rule, couple), pair.seq, rule)
+        else:
+            self._settle(couple, right[0], pair.seq, right[1])
+        if widows is not None and couple.remarriage is not None:
+            widows.after_remarriage(union.wife, couple.remarriage, pair.seq)
+
+    def _settle(self, couple: Couple, choice: House | list[Person], cause: int, rule: str) -> None:
+        """With no house to be had they stay with his kin or hers, or else where one of them lives:
+        as lodgers, if that was a master's house."""
         homes = self._homes_for(choice)
+        ties = homes.here.world.ties
+        order = [] if isinstance(choice, House) else choice
+        here = [partner for partner in order if partner.community == homes.here.number]
+        shelters = [couple.home_of(partner) for partner in here]
+        hosts = [ties.living_in[partner.id].other for partner in here if partner.is_outsider]
+        for member in couple.family:
+            homes.release(member, cause, "marriage")
         if homes.here.name:
-            homes.here.take_in(couple.family, pair.seq)
+            homes.here.take_in(couple.family, cause)
         if isinstance(choice, House):
-            homes.move(couple.family, choice, pair.seq, rule)
-        elif not homes.set_up_house(choice, couple.family, pair.seq, rule):
-            shelter = couple.home_of(choice[0]) or couple.home_of(choice[1])
-            if shelter is not None:
-                homes.move(couple.family, shelter, pair.seq, rule)
-            seq = homes.found_no_house(choice[0], pair.seq, rule)
-            if shelter is not None:
-                homes.sheltering[choice[0].id] = seq
+            homes.move(couple.family, choice, cause, rule)
+            return
+        if homes.set_up_house(choice, couple.family, cause, rule):
+            return
+        host = hosts[0] if hosts and not any(shelters) else None
+        shelters += [homes.stock.home_of(each) for each in [*hosts, *here]]
+        shelter = next((house for house in shelters if house is not None), None)
+        if shelter is not None:
+            homes.move(couple.family, shelter, cause, rule)
+        if host is not None and host not in couple.family:
+            for member in couple.family:
+                homes.bind(LODGING, member, host, cause, "")
+        seq = homes.found_no_house(choice[0], cause, rule)
+        if shelter is not None:
+            homes.sheltering[choice[0].id] = seq

@@ -39,10 +39,10 @@ class Orphans:
     def _look_in(self, house_id: int, cause: int) -> None:
         house = self._homes.stock.houses.get(house_id)
         if house is not None and not self._has_adult(house):
-            self._place(eldest_first(house.residents), cause)
+            self._place(eldest_first(p for p in house.residents if not p.is_outsider), cause)
 
     def _has_adult(self, house: House) -> bool:
-        return any(self._homes.families.is_adult(person) for person in house.residents)
+        return any(self._homes.families.keeps_house(person) for person in house.residents)
 
     def _place(self, orphans: list[Person], cause: int) -> None:
         while orphans:
@@ -63,13 +63,10 @@ class Orphans:
             orphans = [child for child in orphans if child not in group]
 
     def _with_kin(self, orphan: Person) -> House | None:
+        families = self._homes.families
         for ring in kin_by_degree(orphan):
             for kin in ring:
-                if (
-                    kin.house
-                    and kin.community == orphan.community
-                    and self._homes.families.is_adult(kin)
-                ):
+                if kin.community == orphan.community and families.keeps_house(kin):
                     return self._homes.stock.houses[kin.house]
         return None
 

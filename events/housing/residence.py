@@ -116,9 +116,6 @@ class Residence:
 
     def _claim_if_ownerless(self, event: Event) -> None:
         """A house of orphans has no owner until one of them grows up or an adult moves in."""
-        homes = self._homes
-        house = homes.stock.houses.get(event.house)
-        if house is not None and not house.titles:
-            eldest = homes.families.eldest_adult(house)
-            if eldest is not None:
-                homes.grant("claim", house, {eldest: WHOLE}, None, event.seq, "eldest_resident")
+        house = self._homes.stock.houses.get(event.house)
+        if house is not None:
+            self._homes.claim_if_ownerless(house, event.seq)

@@ -7,9 +7,7 @@ from des.scenario.schema import Scenario
 from des.world.houses import House, Title
 
 from ..machinery.community import Community
-from .homes import homes_of
-
-_NEW_TITLES = ("inherit", "claim", "gift", "cede")
+from .homes import homes_of, new_titles
 
 
 class Vacancy:
@@ -22,7 +20,7 @@ class Vacancy:
         ruin_after = homes.settings.ruin_after_years
         self._ruin_months = None if isinstance(ruin_after, str) else to_months(ruin_after)
         self._lapse_months = to_months(homes.settings.lapse_after_years)
-        self._lapses = here.calendar("lapse", "housing", self._lapse, self._site_of_title)
+        self.lapses = here.calendar("lapse", "housing", self._lapse, self._site_of_title)
         self._ruins = here.calendar("ruin", "housing", self._ruin, self._site_of_house)
         # empty house -> the seq of the row that says so
         self.emptied_by = here.store("emptied by")
@@ -34,8 +32,11 @@ class Vacancy:
         for event in ("death", "departure", "resettle"):
             here.on(event, lambda gone: self._look_in(gone.house, gone.seq))
         here.on("move", self._after_move)
-        for event in _NEW_TITLES:
+        for event in new_titles(here):
             here.on(event, self._watch_titles)
+        if here.engine.plan.divides_buildings:
+            here.on("merge", self._after_merging)
+        here.rules["vacancy"] = self
 
     def _site_of_house(self, house: int) -> int:
         return self._stock.houses[house].community
@@ -57,13 +58,13 @@ class Vacancy:
         old, new = before.houses, self._homes.settings
         assert old is not None  # houses cannot be switched on during a run
         if old.capacity != new.capacity:
-            self._stock.set_capacity(self._homes.here.number, new.capacity)
+            self._stock.set_capacity(self._homes.here.number, new.capacity, old.capacity)
         if old.lapse_after_years != new.lapse_after_years:
             step = self._homes.clock.step_months
             was, now = (-(-to_months(each.lapse_after_years) // step) * step for each in (old, new))
-            for title, month in self._lapses.pending.to_dict().items():
+            for title, month in self.lapses.pending.to_dict().items():
                 if self._site_of_title(title) == self._homes.here.number:
-                    self._lapses.book(title, month + now - was)
+                    self.lapses.book(title, month + now - was)
         stock = new.stock_for(self._founders)
         is_resized = stock != old.stock_for(self._founders)
         if is_resized:
@@ -91,11 +92,20 @@ class Vacancy:
 
     def _look_in(self, house_id: int, cause: int) -> None:
         house = self._stock.houses.get(house_id)
-        if house is not None and not house.residents and house_id not in self.emptied_by:
+        if house is None or house.ruined is not None:
+            return
+        if not house.residents and house_id not in self.emptied_by:
             self._stand_empty(house, self._trace.record("vacant", 0, 0, house_id, cause))
 
+    def _after_merging(self, merge: Event) -> None:
+        self.emptied_by.pop(merge.from_house, None)
+        self._ruins.cancel(merge.from_house)
+
     def _stand_empty(self, house: House, seq: int) -> None:
-        house.empty_since = self._homes.clock.now
+        self.note_empty(house, seq, self._homes.clock.now)
+
+    def note_empty(self, house: House, seq: int, since: int) -> None:
+        house.empty_since = since
         self.emptied_by[house.id] = seq
         self._book_ruin(house)
 
@@ -117,7 +127,7 @@ class Vacancy:
             self._book_ruin(house)  # enough others have been pulled down
             return
         for title in house.titles:
-            self._lapses.cancel(title.id)
+            self.lapses.cancel(title.id)
         self._stock.ruin(house, now)
         self._trace.record("ruin", 0, 0, subject, self.emptied_by.pop(subject), reason)
 
@@ -125,9 +135,9 @@ class Vacancy:
         owner = self._people[event.person]
         for title in self._stock.titles_of(owner):
             if title.house.id == owner.house:
-                self._lapses.cancel(title.id)
-            elif not self._lapses.pending.has(title.id):
-                self._lapses.book(title.id, self._absent_since(title) + self._lapse_months)
+                self.lapses.cancel(title.id)
+            elif not self.lapses.pending.has(title.id):
+                self.lapses.book(title.id, self._absent_since(title) + self._lapse_months)
 
     def _absent_since(self, title: Title) -> int:
         """Childhood does not count. An empty house does not start afresh with each heir, or a

@@ -26,7 +26,8 @@ def attempts_of(chances: Chances, person: Person, month: int) -> Attempts:
 def _is_one_by_one(settings: Scenario, section: Timed) -> bool:
     attribute = (settings.attributes or {}).get(section.scale_by or "")
     is_lifelong = attribute is not None and attribute.distribution is not None
-    return bool(section.variables) or (section.scale_by is not None and not is_lifelong)
+    has_changing_scale = section.scale_by is not None and not is_lifelong
+    return bool(section.variables) or has_changing_scale or settings.regulates(section)
 
 
 class Attempting:

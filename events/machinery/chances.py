@@ -36,6 +36,7 @@ class Chances(ABC):
         self.year = year
         self.since = since
         self.variables = section.variables
+        self.factor = 1.0  # on everyone's hazard, by [regulation]
         self._scale_by = section.scale_by
 
     @abstractmethod
@@ -49,7 +50,7 @@ class Chances(ABC):
         """The factor on this person's hazard."""
         name = self._scale_by
         if name is None:
-            return 1.0
+            return self.factor
         column = person.columns.get(name)
         number = math.nan if column is None else column.number(person.row)
         if not 0 <= number < math.inf:
@@ -57,7 +58,7 @@ class Chances(ABC):
                 f"{self.name}.scale_by: person {person.id} has {name} = {person.attribute(name)!r} "
                 f"in year {self.year}, expected a number from 0 up."
             )
-        return number
+        return number * self.factor
 
     def value(self, person: Person, variable: str, month: int) -> Value | None:
         if variable == "marital_status":

@@ -126,6 +126,11 @@ class Community:
     def is_immigrant(self, person: Person) -> bool:
         return not person.born_here and person.id > self.engine.last_founder
 
+    def is_from_warm_up(self, person: Person) -> bool:
+        """Such a founder comes with all that others are given as they enter."""
+        is_founder = not person.born_here and person.id <= self.engine.last_founder
+        return is_founder and bool(self.plan.founders.families)
+
     def settings_before(self) -> Scenario:
         """Those under which the person being visited has lived: last month's, or their origin's."""
         origin = self._origin
@@ -140,7 +145,9 @@ class Community:
             # Imported here, so that a fault in a scenario is reported before numpy has been loaded.
             from des.scenario.birth_history import history_of
 
-            self._history = history_of(self.plan, self.engine.birth_histories)
+            self._history = history_of(
+                self.plan, self.engine.birth_histories, self.engine.is_warm_up
+            )
         return self._history
 
     def greet(self, event: Event) -> None:

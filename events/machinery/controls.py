@@ -13,7 +13,7 @@ from des.kernel.trace import Event
 from des.scenario.communities import plan_of
 from des.scenario.schema import BUILT_IN_VARIABLES, Scenario
 from des.scenario.trace_events import EVENTS, OPEN_EVENTS, is_built_in
-from des.vocabulary import BORN_IN, COMMUNITY, TAKEN_NAMES
+from des.vocabulary import BORN_IN, COMMUNITY, REGULATION, TAKEN_NAMES, TIES
 from des.world.houses import House
 from des.world.people import People
 from des.world.person import Person, Value
@@ -104,6 +104,9 @@ class Controls:
                 f"found the table name {name!r}, expected a word in small letters other than "
                 f"{', '.join(TAKEN_NAMES)}."
             )
+        plan = self._engine.plan
+        if (name == TIES and plan.has_ties) or (name == REGULATION and plan.uses(name)):
+            raise InputError(f"this scenario keeps a table called {name}. Give yours another name.")
         return self._engine.tables.setdefault(name, [])
 
     def declare(self, event: str) -> None:

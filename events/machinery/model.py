@@ -17,6 +17,7 @@ from .. import (
     migration,
     net_migration,
     pairing,
+    regulation,
     singles,
 )
 from ..exogamy import JoiningHusband
@@ -66,7 +67,7 @@ def _rules(scenario: Scenario) -> Iterator[Callable[[Community], object]]:
     """Each makes a rule in a community, if that has it. A rule lives on through its subscriptions,
     which run in this order."""
     yield _greet_newcomers
-    first = (ageing, attributes, migration, net_migration, children_wanted)
+    first = (ageing, attributes, migration, net_migration, children_wanted, regulation)
     for module in (*first, singles, pairing, birth):
         yield module.install
     yield from housing.FIRST if scenario.houses else ()

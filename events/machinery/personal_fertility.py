@@ -1,4 +1,4 @@
-"""`scale_by` under a table of birth rates, where it multiplies a woman's rate of births.
+"""`scale_by` and [regulation] under a table of birth rates: they multiply a woman's births.
 
 The more births she has, the more of her time she is pregnant or resting, so her chance of
 conceiving must rise by more than her factor.
@@ -55,7 +55,7 @@ class Schedule:
 
 class PersonalFertility:
     def __init__(self, scenario: Scenario, settings: Pregnancy) -> None:
-        self.is_on = settings.scale_by is not None
+        self.is_on = settings.scale_by is not None or scenario.regulates(settings)
         self._lead = settings.gestation_months
         self._months_apart = settings.gestation_months + sum(settings.rest_months) / 2
         self._allowances = [1.0, 1.0]

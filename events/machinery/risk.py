@@ -7,10 +7,12 @@ from des.kernel.trace import Event
 from des.kernel.transitions import Drawn
 from des.rates.waits import hazard_of
 from des.scenario import yearly
-from des.scenario.life_events import UNION_ENDS, LifeEvent
+from des.scenario.life_events import SEEKING, UNION_ENDS, LifeEvent
 from des.scenario.timed import Timed
+from des.vocabulary import REGULATION
 from des.world.person import Person
 
+from ..regulation import Regulation
 from .attempts import Attempting, attempts_of
 from .chances import Chances, chances_for
 from .community import Community
@@ -55,6 +57,10 @@ class Risk(Targeted):
         self._varies = bool(section.variables)
         self._scale_changes = ""
         self._turning_years = set(section.turning_years())
+        self._regulation: Regulation | None = None
+        if here.settings.regulates(section):
+            self._regulation = here.rules[REGULATION]
+            here.each_month.append(self._follow_regulation)
         self.chances = self._this_year = self.chances_in(here.year(lead_months))
         self.is_targeted = yearly.of_year(section.targets, self.chances.year) is not None
         self.slot = here.transition(name, phase, self, self._fall_due, section.rule is None)
@@ -64,6 +70,8 @@ class Risk(Targeted):
             self.attempts = Attempting(here, name, section, lead_months, self.since)
         here.on_entry(self.welcome)
         here.on_change((name,), self.carry_on)
+        if name in ("pregnancy", *SEEKING):
+            here.on_change((REGULATION,), self.carry_on)
         for each in dict.fromkeys(reviewed_after + _CHANGES if self._varies else reviewed_after):
             here.on_either(each, self._review_both)
         if section.scale_by is not None and not self._varies:
@@ -113,6 +121,10 @@ class Risk(Targeted):
         return 0
 
     def chances_in(self, year: int) -> Chances:
+        if self._regulation is not None:
+            own = self.make_chances(year)
+            own.factor = self._regulation.factor
+            return own
         if not self.here.name:
             return self.make_chances(year)
         shared, key = (
@@ -263,11 +275,20 @@ class Risk(Targeted):
         if year in self._turning_years or self.is_drawn_yearly():
             self.chances = self.chances_in(year)
             self.is_targeted = yearly.of_year(self.section.targets, year) is not None
-            if self.attempts is not None:
-                for person in self.here.pending_in(self.slot):
-                    self.carry_on(person)
-            elif not self.here.name:
-                self.slot.rearm_all()
-            elif isinstance(self.slot, Drawn):
-                for person in self.here.pending_in(self.slot):
-                    self.slot.arm(person.id)
+            self._redraw_all()
+
+    def _follow_regulation(self) -> None:
+        assert self._regulation is not None
+        if self.chances.factor != self._regulation.factor:
+            self.chances.factor = self._this_year.factor = self._regulation.factor
+            self._redraw_all()
+
+    def _redraw_all(self) -> None:
+        if self.attempts is not None:
+            for person in self.here.pending_in(self.slot):
+                self.carry_on(person)
+        elif not self.here.name:
+            self.slot.rearm_all()
+        elif isinstance(self.slot, Drawn):
+            for person in self.here.pending_in(self.slot):
+                self.slot.arm(person.id)

@@ -57,19 +57,21 @@ def monthly(section: Timed, profile: Profile, youngest: int, beyond: int) -> Flo
 def scaled(
     period: Scenario, section: Timed, usual: Floats, scales: Floats, ages: Ints, at_attempt: bool
 ) -> Floats:
-    """Under `scale_by`. There is a scale for each column."""
-    if section.scale_by is None:
+    """Under `scale_by` or [regulation]. There is a scale for each column."""
+    is_regulated = period.regulates(section)
+    if section.scale_by is None and not is_regulated:
         return usual
     if isinstance(section, Pregnancy) and is_births(section):
-        trait = (period.attributes or {}).get(section.scale_by)
-        if trait is None or not all(trait.shape) or section.is_at_birth:
+        trait = (period.attributes or {}).get(section.scale_by or "")
+        shape = trait.shape if trait is not None and all(trait.shape) else None
+        if section.is_at_birth or not (shape or is_regulated):
             return usual * scales
         # Nobody passes the ceiling, and all rates are raised to make up for that.
         apart = section.gestation_months + sum(section.rest_months) / 2
         ceiling = (period.birth or Birth()).babies_per_delivery / (
             12 if period.step_months > 1 else apart
         )
-        steps = allowances(*trait.shape)
+        steps = allowances(*shape) if shape else [1.0, 1.0]
         raised = np.interp(usual / ceiling, np.linspace(0, 1, len(steps)), steps)
         return np.minimum(usual * raised * scales, ceiling)
     # The annual clock spreads an attempt's chance over the months between two.

@@ -47,7 +47,7 @@ class Expected:
         if delay is not None:
             columns += [2 * waits.earlier_months + waits.is_under_way, waits.months_otherwise]
         kind: Ints = pd.factorize(keys(waits.origin - born, elapsed), sort=True)[0]
-        if self._scope.section.scale_by:
+        if self._scope.section.scale_by or self._scope.is_regulated:
             kind = pd.factorize(keys(kind, pd.factorize(scales)[0]), sort=True)[0]
         for column in columns:
             kind = pd.factorize(keys(column, kind), sort=True)[0]

@@ -25,6 +25,7 @@ from des.analysis.audit.turns import Spells
 from des.analysis.columns import NEVER, NOBODY, Flags, Ints, whole
 from des.rates.cases import as_text
 from des.rates.table import to_months
+from des.scenario.customs import Service
 from des.scenario.life_events import BreakUp, Relocation
 from des.scenario.sections import Houses
 from des.scenario.timed import Pregnancy
@@ -132,6 +133,17 @@ def _grown_child_at_home(scope: Scope, spells: Spells) -> Spells:
     )
 
 
+def _free_to_serve(scope: Scope, spells: Spells) -> Spells:
+    states, turn, homes = scope.states, scope.turn, _homes(scope)
+    assert isinstance(scope.section, Service)
+    birthday = (states.lives.born + to_months(scope.section.until_age)) * TICKS
+    is_too_old = Track(0, (states.everyone, birthday, 1))
+    spells = turn.keep_any(spells, states.partner, [NOBODY])
+    for obstacle in (is_too_old, states.parity, homes.owns_home, homes.is_servant):
+        spells = turn.keep_any(spells, obstacle, [0])
+    return spells
+
+
 def _house_to_be_had(scope: Scope, spells: Spells) -> Spells:
     if not scope.period.houses or scope.period.houses.when_none_free != "build":
         raise UnknownExposureError("who could leave depended on whether a house was free")
@@ -185,7 +197,7 @@ _CONDITIONS: dict[str, Callable[[Scope, Spells], Spells]] = {
     for condition in (
         *(_single, _free_to_marry, _partner_free_to_marry, _in_couple, _married, _cohabiting),
         *(_among, _separated, _grown_child_at_home, _house_to_be_had, _head, _has_destination),
-        *(_may_bear, _has_other_group),
+        *(_may_bear, _has_other_group, _free_to_serve),
     )
 }
 

@@ -6,8 +6,12 @@ import numpy as np
 
 from des.analysis.audit.states import TICKS, States, Track, keys
 from des.analysis.columns import LONG_AGO, NEVER, NOBODY, Ints, expand, whole
+from des.scenario.trace_events import is_built_in
 
-_TITLE_EVENTS = ("build", "inherit", "claim", "gift", "cede", "lapse", "ownerless", "ruin")
+_TITLE_EVENTS = (
+    *("build", "inherit", "claim", "gift", "cede", "handover"),
+    *("lapse", "ownerless", "ruin", "divide", "merge"),
+)
 
 
 class Homes:
@@ -45,7 +49,7 @@ class Homes:
         """The parts of `_stays` spent in a house of one's own, each with the rank of its share."""
         states, table = self._states, self._states.run.arrow["ownerships"]
         owner, house = states.lives.rows(table, "owner"), whole(table, "house")
-        rows = states.rows(*_TITLE_EVENTS)
+        rows = states.rows(*(e for e in _TITLE_EVENTS if is_built_in(states.run.scenario, e)))
         changes = Track(0, (rows.house, rows.tick, 0))
         start, end = (
             np.maximum(changes.since(house, (month + 1) * TICKS), month * TICKS)
@@ -84,6 +88,11 @@ class Homes:
         return Track(
             0, (person[best], ticks[turn[best] + 1], 0), (person[best], ticks[turn[best]], 1)
         )
+
+    @cached_property
+    def is_servant(self) -> Track:
+        rows = self._states.rows("hired", "leave_service")
+        return Track(0, (rows.who, rows.tick, self._states.kind_of("leave_service", "hired")))
 
     def parents_house(self, parent: Ints) -> Track:
         everyone = self._states.everyone

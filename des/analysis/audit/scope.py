@@ -34,6 +34,7 @@ class Scope:
         self.armed = armed  # the month since which the section has been one of attempts
         section = self.section
         lead = period.gestation_months if isinstance(section, Pregnancy) else 0
+        self.is_regulated = period.regulates(section)
         self.is_births = chances.is_births(section)
         lag = lead if self.is_births else 0
         self.is_direct = isinstance(section, Pregnancy) and section.is_at_birth

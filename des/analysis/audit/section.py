@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 import pandas as pd
 
+from des.analysis.audit import regulation
 from des.analysis.audit.cases import Cases
 from des.analysis.audit.chances import NO_DELAY
 from des.analysis.audit.expected import Expected
@@ -47,6 +48,8 @@ def tallies(scope: Scope) -> Iterator[Tally]:
         spells = turn.cut(spells, starts)
     if scope.section.scale_by:
         spells = turn.cut(spells, states.attribute(scope.section.scale_by)[0])
+    if scope.is_regulated:
+        spells = spells.cut_everyone(regulation.turns(scope), scope.step)
     spells, codes = cases.described(spells)
     waits, last_codes = Waits.from_birth(states.lives.born[spells.who]), codes
     if starts is not None:
@@ -57,6 +60,8 @@ def tallies(scope: Scope) -> Iterator[Tally]:
 
     scales = _scales(scope, spells)
     levels = np.searchsorted(list(_SCALE_BANDS), scales, side="right") - 1
+    if scope.is_regulated:
+        scales = scales * regulation.factors(scope, spells)
     columns = [*_kinds_of(scope, spells), levels, *codes.values(), *last_codes.values()]
     group = np.zeros(len(spells.who), dtype=np.int64)
     for column in columns:

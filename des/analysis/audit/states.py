@@ -165,6 +165,12 @@ class States:
         every = Rows(self._who, self._other, self._tick, self._house, self._is_plain)
         return every.where(self._kinds.are(*kinds))
 
+    def kind_of(self, *kinds: str) -> Ints:
+        """For each of `rows(*kinds)`, the place of its kind among them."""
+        places = sum(place * self._kinds.are(kind) for place, kind in enumerate(kinds))
+        found: Ints = np.asarray(places)[self._kinds.are(*kinds)]
+        return found
+
     def tick_of(self, who: Ints, month: Ints, *kinds: str) -> Ints:
         """When, in a month that a table gives, an event of these kinds last befell each person.
         With no such event it is the month's start."""
@@ -201,6 +207,8 @@ class States:
     @cached_property
     def partnership(self) -> Track:
         single, wants = self.rows("marriageable", "give_up"), self.rows("want_partner")
+        if self.run.scenario.founders.families:
+            wants = self.rows("want_partner", "seeker")
         pairs, ends = self.rows("pair", "couple"), self.rows(*UNION_ENDS)
         return Track(
             CHILD,

@@ -18,6 +18,7 @@ from des.errors import InputError
 from des.rates.table import to_months
 from des.results.run import Run
 from des.scenario import communities, periods, yearly
+from des.scenario.customs import Custom
 from des.scenario.schema import Scenario
 from des.scenario.timed import Timed
 from des.scenario.values import SettingError
@@ -85,9 +86,8 @@ def _tallies(scope: Scope) -> list[Tally]:
         why = f"its chances come from your rule '{scope.section.rule}', which a run does not record"
         raise UnknownExposureError(why)
     if scope.event.at_risk is None:
-        raise UnknownExposureError(
-            "your `applies` says who is at risk, which a run does not record"
-        )
+        who = "your `applies` says" if scope.event.phase == "own" else "heirs and households decide"
+        raise UnknownExposureError(f"{who} who is at risk, which a run does not record")
     if scope.event.hides_attempts and scope.is_attempts:
         why = "the trace does not show the attempts made while somebody was not free to go"
         raise UnknownExposureError(why)
@@ -107,6 +107,8 @@ def _cells(
         if kind != (kind := getattr(section, "kind", None)):
             armed = first
         if not isinstance(section, Timed) or (name == "pregnancy" and not period.birth):
+            continue
+        if isinstance(section, Custom) and not period.houses:
             continue
         try:
             audited = _tallies(Scope(states, name, plan, names, range(first, after), armed))
@@ -167,6 +169,11 @@ def _caveat(run: Run, name: str, settings: list[Scenario]) -> str:
             "her case and near her age can take her place."
         )
     is_rate = any(period.pregnancy and is_births(period.pregnancy) for period in settings)
+    if name == "pregnancy" and any(p.pregnancy and p.regulates(p.pregnancy) for p in settings):
+        return (
+            "The factors of [regulation] are allowed for. Births overshoot for a year or two after "
+            "a leap in the factor, and marital rates run higher among brides."
+        )
     if name == "pregnancy" and any(p.pregnancy and p.pregnancy.scale_by for p in settings):
         return (
             "Where scale_by asks a woman for more births than pregnancy and its rest allow, she "

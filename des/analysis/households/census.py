@@ -1,6 +1,5 @@
 """A line for each household, in one year of a run or in a user's listing."""
 
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -15,22 +14,11 @@ from des.analysis.households.timeline import Households
 from des.analysis.selection import last_month_of
 from des.analysis.stories.sentences import count
 from des.errors import InputError, InputWarning
-from des.files.listing import RELATION_COLUMNS
 from des.files.people import Individual, Population
+from des.files.roles import KIN, outsiders, roles
 from des.scenario.communities import plans
 from des.scenario.periods import periods
-from des.vocabulary import COMMUNITY
-
-# The first role with a word in the cell wins, so that a "lodger's wife" is a lodger.
-_ROLES = {
-    "lodger": re.compile(r"\b(lodger|boarder|visitor|inmate)"),
-    "servant": re.compile(r"servant|slave|maid\b|apprentice|housekeeper"),
-    "kin": re.compile(
-        r"(?<!non.)(?<!non)(?<!not a )(?<!no )\b(great|step)?(grand)?(kin|relative|wife|husband"
-        r"|spouse|partner|son|daughter|child|father|mother|parent|brother|sister|sibling|uncle"
-        r"|aunt|nephew|niece|cousin)\b"
-    ),
-}
+from des.vocabulary import COMMUNITY, LODGING, SERVICE
 
 
 class Entry(NamedTuple):
@@ -53,14 +41,17 @@ def census_of_run(area: Area, households: Households, year: int | None, key: str
     if run.scenario.houses is None:
         raise InputError("this run has no households, as its scenario has no [houses] section.")
     entries, unstated = [], _status_unstated(area)
-    for house, residents, shares in households.at(last_month_of(run, year, key)):
+    month = last_month_of(run, year, key)
+    servants, lodgers = households.servants.by_house(month), households.lodgers.by_house(month)
+    for house, residents, shares in households.at(month):
         for member in residents.members:
             if member.status == "single" and unstated[member.row]:
                 member.status = "unknown"
         found = classify(residents, shares)
         head = int(households.lives.id[head_of(residents, shares).row])
         flags = len(found.unrelated_rows), int(found.has_unmarried_parent)
-        entries.append(Entry(house, len(residents.members), found.subclass, head, *flags))
+        size, apart = len(residents.members) + servants[house], (servants[house], lodgers[house])
+        entries.append(Entry(house, size, found.subclass, head, *flags, *apart))
     return entries
 
 
@@ -133,37 +124,11 @@ def _pedigree(population: Population) -> Pedigree:
     )
 
 
-def _cells(person: Individual) -> list[str]:
-    cells = (str(person.attributes.get(column, "")) for column in RELATION_COLUMNS)
-    return [cell.lower().replace("_", " ").strip(" .") for cell in cells]
-
-
-def _roles(rows: list[int], people: Sequence[Individual]) -> dict[int, str | None]:
-    said = {row: " ".join(_cells(people[row])) for row in rows}
-    roles = {
-        row: next((role for role, words in _ROLES.items() if words.search(said[row])), None)
-        for row in rows
-    }
-    # A "son, apprentice" is a son if the links say so, and a "servant's son" is not.
-    family = [people[row] for row in rows if roles[row] not in ("servant", "lodger")]
-    for row in rows:
-        is_both = roles[row] == "servant" and _ROLES["kin"].search(said[row])
-        if is_both and any(_line(people[row]) & _line(other) for other in family):
-            roles[row] = "kin"
-    return roles
-
-
-def _line(person: Individual) -> set[int | None]:
-    """Ids that a parent and child, or two siblings, have in common."""
-    return {person.id, person.mother, person.father} - {None}
-
-
 def _entry(name: str, rows: list[int], people: Sequence[Individual], pedigree: Pedigree) -> Entry:
-    roles = _roles(rows, people)
+    members = [people[row] for row in rows]
+    said, not_family = roles(members), outsiders(members)
     marked = [row for row in rows if people[row].head]
-    family = [row for row in rows if row in marked or roles[row] not in ("servant", "lodger")]
-    # Servants or lodgers with nobody over them are a household of their own.
-    residents = {row: Member(pedigree, row, 0) for row in family or rows}
+    residents = {row: Member(pedigree, row, 0) for row in rows if people[row].id not in not_family}
     for row, member in residents.items():
         stated = people[row].marital_status
         if member.partner == NOBODY and stated in STATUSES:
@@ -173,18 +138,18 @@ def _entry(name: str, rows: list[int], people: Sequence[Individual], pedigree: P
     heads = dict.fromkeys(marked, 1.0)
     together = Residents(residents.values())
     found, head = classify(together, heads), head_of(together, heads).row
-    kin = {row for row in residents if roles[row] == "kin"}
+    kin = {row for row in residents if said[people[row].id] == KIN}
     unclear = kin - {head} and (kin | {head}) & set(found.unrelated_rows)
-    apart = [roles[row] for row in rows if row not in residents]
+    apart = list(not_family.values())
     return Entry(
         household=name,
-        size=len(rows) - apart.count("lodger"),
+        size=len(rows) - apart.count(LODGING),
         class_=INDETERMINATE if unclear else found.subclass,
         head=people[head].label,
         unrelated=len(found.unrelated_rows),
         unmarried_parent=int(found.has_unmarried_parent),
-        servants=apart.count("servant"),
-        lodgers=apart.count("lodger"),
+        servants=apart.count(SERVICE),
+        lodgers=apart.count(LODGING),
     )
 
 

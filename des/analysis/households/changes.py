@@ -14,6 +14,9 @@ PARENTS_UNION: Final = 3
 LOSES: Final = 4
 GAINS: Final = 5
 BUILT: Final = 6
+ADOPTS: Final = 7
+HIRES: Final = 8
+DISMISSES: Final = 9
 
 _CODES: Final = {label: code for code, label in enumerate(SUBCLASSES, 1)}
 
@@ -23,6 +26,7 @@ class _House:
 
     def __init__(self) -> None:
         self.residents = Residents()
+        self.servants = 0
         self._shares: dict[int, float] = {}
         self._code, self._is_known, self._rests_on_adults = 0, True, False
 
@@ -42,6 +46,11 @@ class _House:
     def after_parents_union(self, row: int, month: int) -> None:
         if self.residents.member(row).after_parents_union(month):
             self._is_known = False
+
+    def after_adoption(self, pedigree: Pedigree, month: int) -> None:
+        rows = [member.row for member in self.residents.members]
+        self.residents = Residents([Member(pedigree, row, month) for row in rows])
+        self._is_known = False
 
     def gain(self, row: int, share: float) -> None:
         self._shares[row] = share
@@ -110,9 +119,15 @@ def classify_each_state(
             house.after_own_union(subject, months[place])
         elif kind == PARENTS_UNION:
             house.after_parents_union(subject, months[place])
+        elif kind == ADOPTS:
+            house.after_adoption(pedigree, months[place])
+        elif kind == HIRES:
+            house.servants += 1
+        elif kind == DISMISSES:
+            house.servants -= 1
         if ends_month[place]:
             codes.append(house.code())
-            sizes.append(len(house.residents.members))
+            sizes.append(len(house.residents.members) + house.servants)
         if ends_house[place]:
             house = _House()
     return codes, sizes

@@ -129,10 +129,13 @@ class HouseHistories:
             int(whole(yearly, name).sum())
             for name in ("population", "unhoused", "houses", "occupied")
         )
-        spells = self._households.spells
+        spells, lodgers = self._households.spells, self._households.lodgers.spells
+        members = (
+            people - unhoused - int(self._window.at_year_ends(lodgers.start, lodgers.end).sum())
+        )
         longevity = kaplan_meier(spells.start, spells.end, self._window)
         return {
-            "mean_household_size": ratio(people - unhoused, occupied),
+            "mean_household_size": ratio(members, occupied),
             "unhoused_share": ratio(unhoused, people) if self._area.scenario.houses else None,
             "vacancy_share": ratio(houses - occupied, houses),
             "median_household_years": longevity.median_years,

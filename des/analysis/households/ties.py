@@ -102,8 +102,11 @@ class Pedigree:
         father: Ints,
         unions: Unions,
         stated: dict[int, str] | None = None,
+        adoptions: dict[int, list[tuple[int, int]]] | None = None,
     ) -> None:
-        """`stated` is the marital status that people came with, which holds until a union."""
+        """`stated` is the marital status that people came with, which holds until a union.
+        `adoptions` are each adopted son's parents, with the month."""
+        self._adoptions = adoptions or {}
         self._stated = {row: STATUSES.get(said, "single") for row, said in (stated or {}).items()}
         self._partner, self._start, self._end, self._by_death = _columns_of(_by_person(unions))
         counts = np.bincount(np.r_[unions.one, unions.other], minlength=len(born))
@@ -142,12 +145,21 @@ class Pedigree:
             and since <= self._end[union]
         ]
 
+    def adopters(self, person: int, month: int) -> list[int]:
+        return [parent for parent, since in self._adoptions.get(person, []) if since <= month]
+
+    def is_adopted(self, person: int, month: int) -> bool:
+        return bool(self._adoptions) and bool(self.adopters(person, month))
+
     def add_forebears(
-        self, person: int, distance: int, generations: int, found: list[Forebear]
+        self, person: int, month: int, distance: int, generations: int, found: list[Forebear]
     ) -> None:
         if person != NOBODY and _add_forebear(person, distance, found) and generations:
-            self.add_forebears(self.mother[person], distance + 2, generations - 1, found)
-            self.add_forebears(self.father[person], distance + 2, generations - 1, found)
+            self.add_forebears(self.mother[person], month, distance + 2, generations - 1, found)
+            self.add_forebears(self.father[person], month, distance + 2, generations - 1, found)
+            if self._adoptions:
+                for parent in self.adopters(person, month):
+                    self.add_forebears(parent, month, distance + 2, generations - 1, found)
 
 
 def _add_forebear(row: int, distance: int, found: list[Forebear]) -> bool:
@@ -180,6 +192,10 @@ class Member:
         self.born = pedigree.born[row]
         self.mother = pedigree.mother[row]
         self.father = pedigree.father[row]
+        if pedigree.is_adopted(row, month):
+            adopters = pedigree.adopters(row, month)
+            self.mother = next((each for each in adopters if not pedigree.male[each]), NOBODY)
+            self.father = next((each for each in adopters if pedigree.male[each]), NOBODY)
         self.partner, self.status = pedigree.marital_state(row, month)
         self._step_parents: list[int] | None = None
         self._forebears: list[Forebear] | None = None
@@ -227,9 +243,9 @@ class Member:
             found = self._forebears = []
             for step_parent in self.step_parents():
                 _add_forebear(step_parent, 3, found)
-            self._pedigree.add_forebears(self.row, 0, GENERATIONS_UP, found)
+            self._pedigree.add_forebears(self.row, self._month, 0, GENERATIONS_UP, found)
             for partner in self._pedigree.partners(self.row, self._month):
-                self._pedigree.add_forebears(partner, 1, GENERATIONS_UP, found)
+                self._pedigree.add_forebears(partner, self._month, 1, GENERATIONS_UP, found)
         return self._forebears
 
     def tie(self, other: "Member") -> Tie | None:

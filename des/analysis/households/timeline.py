@@ -7,14 +7,16 @@ from itertools import pairwise
 import attrs
 import numpy as np
 
-from des.analysis.columns import NEVER, Ints, Lives, sorting, whole
+from des.analysis.columns import NEVER, NOBODY, Ints, Lives, sorting, whole
 from des.analysis.communities.area import Area
 from des.analysis.households import changes as change
 from des.analysis.households.classes import SUBCLASSES
+from des.analysis.households.outsiders import Tied
 from des.analysis.households.ties import Member, Pedigree, Residents, side_by_side
 from des.analysis.selection import where
-from des.analysis.spells import Spells, in_order, order_of, unbroken
+from des.analysis.spells import Spells, in_order, order_of, unbroken, without
 from des.results.run import Run
+from des.vocabulary import ADOPTION, LODGING, SERVICE
 
 VACANT = "vacant"
 # A timeline holds each subclass as its place in this list.
@@ -46,7 +48,9 @@ class Timeline:
 
 
 class Households:
-    """The households of every house, or of one. `at_the_end` leaves out their history."""
+    """The households of every house, or of one. `at_the_end` leaves out their history.
+
+    Servants count in a household's size and not in its class, and lodgers in neither."""
 
     def __init__(
         self, run: Run, lives: Lives, house: int | None = None, at_the_end: bool = False
@@ -70,6 +74,15 @@ class Households:
         start, end = whole(residences, "start"), whole(residences, "end")
         people = lives.rows(residences, "person")
         self._stays, self._residents = unbroken(whole(residences, "house"), people, start, end)
+        self._adoptions = Tied.of(run, lives, ADOPTION)
+        self.servants, self.lodgers, outsiders = (
+            Tied.of(run, lives, *kinds, house=house, at_the_end=at_the_end)
+            for kinds in ((SERVICE,), (LODGING,), (SERVICE, LODGING))
+        )
+        if len(outsiders.who):
+            self._stays, self._residents = without(
+                self._stays, self._residents, outsiders.spells, outsiders.who
+            )
 
     def within(self, area: Area) -> "Households":
         """Those of its houses."""
@@ -84,14 +97,21 @@ class Households:
         part.standing, part.titles = self.standing.take(houses), self.titles.take(titles)
         part.owners, part._shares = self.owners[titles], self._shares[titles]
         part._stays, part._residents = self._stays.take(stays), self._residents[stays]
+        part._adoptions = self._adoptions
+        part.servants, part.lodgers = (
+            each.take(np.flatnonzero(area.has_houses(each.spells.key)))
+            for each in (self.servants, self.lodgers)
+        )
         return part
 
     @cached_property
     def _pedigree(self) -> Pedigree:
-        lives = self.lives
-        return Pedigree(
-            lives.male, lives.born, lives.mother, lives.father, lives.unions, lives.status_on_entry
-        )
+        lives, tied = self.lives, self._adoptions
+        adoptions: dict[int, list[tuple[int, int]]] = {}
+        for son, parent, month in np.c_[tied.who, tied.other, tied.spells.start].tolist():
+            adoptions.setdefault(son, []).append((parent, month))
+        links = lives.male, lives.born, lives.mother, lives.father, lives.unions
+        return Pedigree(*links, lives.status_on_entry, adoptions)
 
     @cached_property
     def spells(self) -> Spells:
@@ -170,13 +190,24 @@ class Households:
             (titles.key, titles.end, change.LOSES, np.arange(len(titles.key))),
             (titles.key, titles.start, change.GAINS, np.arange(len(titles.key))),
         ]
+        adopter = np.full(len(self.lives) if len(self._adoptions.who) else 0, NOBODY)
+        adopter[self._adoptions.who[::-1]] = self._adoptions.other[::-1]
         for kind, whose in (
             (change.OWN_UNION, people),
+            *([(change.PARENTS_UNION, adopter[people])] if len(adopter) else []),
             (change.PARENTS_UNION, self.lives.mother[people]),
             (change.PARENTS_UNION, self.lives.father[people]),
         ):
             stay, month = self._pedigree.union_dates(whose, stays.start, stays.end)
             changes.append((stays.key[stay], month, kind, people[stay]))
+        for tied, kind, is_end in (
+            (self._adoptions, change.ADOPTS, False),
+            (self.servants, change.HIRES, False),
+            (self.servants, change.DISMISSES, True),
+        ):
+            these = tied.take(np.flatnonzero(np.isin(tied.spells.key, standing.key)))
+            months = these.spells.end if is_end else these.spells.start
+            changes.append((these.spells.key, months, kind, these.who))
         house, month, kinds, subject = (
             np.concatenate([np.broadcast_to(each[part], len(each[0])) for each in changes])
             for part in range(4)

@@ -14,16 +14,17 @@ MOST_UNKNOWN = 0.05
 
 
 def fatherless(lives: Lives) -> Flags:
-    """Those born in the run to no recorded father."""
+    """Those born in the run, or in its warm-up, to no recorded father."""
     has_mother_alone: Flags = (lives.mother != NOBODY) & (lives.father == NOBODY)
-    return lives.seen_from_birth & has_mother_alone
+    return (lives.seen_from_birth | lives.born_in_warm_up) & has_mother_alone
 
 
 def first_possible_child(lives: Lives, among: Flags | bool = True) -> Ints:
     """For each man, the month of the first birth with no recorded father that could be his.
     Only the births of `among` could."""
     births = np.r_[np.sort(lives.born[fatherless(lives) & among]), NEVER]
-    earliest = np.maximum(lives.born + CHILDHOOD_MONTHS, lives.entered)
+    entered = np.where(lives.born_in_warm_up, lives.born, lives.entered)
+    earliest = np.maximum(lives.born + CHILDHOOD_MONTHS, entered)
     month = births[np.searchsorted(births, np.minimum(earliest, NEVER))]
     # A year covers a pregnancy on either clock.
     return np.where(lives.male & (month < lives.gone + 12), month, NEVER)
@@ -66,7 +67,8 @@ def partner_unknown_from(lives: Lives) -> Ints:
 def fatherless_births(lives: Lives, among: Flags | bool = True) -> str:
     """In words, or empty if there are none."""
     unknown = int((fatherless(lives) & among).sum())
-    births = int((lives.seen_from_birth & (lives.mother != NOBODY) & among).sum())
+    on_record = lives.seen_from_birth | lives.born_in_warm_up
+    births = int((on_record & (lives.mother != NOBODY) & among).sum())
     return f"{unknown:,} of {births:,} births have no recorded father" if unknown else ""
 
 
@@ -89,7 +91,7 @@ def warn_of_unknown_kin(area: Area, table: str, where: str) -> None:
 def gaps_in_record(area: Area, month: int) -> list[str]:
     """In words, what has left kin unknown by that month."""
     lives, near = area.lives, area.within_reach
-    found = ["founders have no past"] * bool((lives.founder & near).any())
+    found = ["founders have no past"] * bool((lives.founder & ~lives.born_in_warm_up & near).any())
     for number, what in (
         ((lives.immigrant & near & (lives.entered <= month)).sum(), "immigrated"),
         (((lives.left <= month) & near).sum(), "emigrated"),

@@ -7,14 +7,15 @@ import numpy as np
 import pyarrow.compute as pc
 
 from des.analysis.selection import Row, only, rows, select_events
-from des.results.run import Run
+from des.analysis.stories import customs
+from des.results.run import Run, ties_of
 from des.scenario.communities import plans
 from des.scenario.life_events import LIFE_EVENTS, LifeEvent
 from des.scenario.periods import in_month
 from des.scenario.schema import Scenario
 from des.scenario.timed import OfCouples
 from des.scenario.trace_events import WORDS, is_built_in
-from des.vocabulary import BORN_IN, COMMUNITY
+from des.vocabulary import ADOPTION, BEFORE_THE_START, BORN_IN, COMMUNITY
 
 # event -> its sentence for a marriage, and for a cohabitation
 _UNIONS = {
@@ -27,7 +28,7 @@ _MUTUAL = (
     *(n for n, e in LIFE_EVENTS.items() if issubclass(e.settings, OfCouples)),
 )
 _PREGNANCIES = {
-    "before the start": "{person} was already pregnant",
+    BEFORE_THE_START: "{person} was already pregnant",
     "to meet a target": "{person} had conceived",
 }
 
@@ -75,6 +76,8 @@ _MOVES = {
     "neighbours": "for neighbours of the same group",
     "settled": "when the neighbourhood was laid out",
     "partition": "as the heirs divided the household",
+    BEFORE_THE_START: "as the warm-up had left things",
+    **customs.MOVES,
 }
 
 # (event, detail) -> its sentence. A user's own process may record these events with other details.
@@ -94,6 +97,8 @@ _CLAIMS = {
     "free_house": "{person} claimed {house}, which had no owner",
     "eldest_resident": "{person} took {house} as the eldest adult living there",
     "head": "{person} held {house} as the head of its household",
+    BEFORE_THE_START: "{person} had a title to {house} at the start",
+    "next_door": "{person} took over {house}, an abandoned part of the same building",
     "co_owner": "{person} took over the share of {other} in {house}, as its co-owner",
 }
 
@@ -183,7 +188,7 @@ class Narrator:
     def tell(self, row: Row, companions: Sequence[int] = ()) -> str:
         """One event as a clause. `companions` made the same move."""
         event, person, detail = row["event"], row["person"], row["detail"]
-        if event == "inherit":
+        if event == "inherit" or (event == "handover" and is_built_in(self._run.scenario, event)):
             return self._inheritance(row)
         if event in _MUTUAL and self._subject is not None and row["other"] == self._subject:
             row = {**row, "person": row["other"], "other": person}
@@ -211,6 +216,10 @@ class Narrator:
             return _UNIONS[event][bool(detail)]
         if event == "birth":
             return self._birth(row)
+        if (event, detail) in customs.SENTENCES and is_built_in(self._run.scenario, event):
+            return customs.SENTENCES[event, detail]
+        if event == "leave_service" and is_built_in(self._run.scenario, event):
+            return "{person} left the service of {other}"
         if declared := life_event_of(self._run.scenario, row):
             if event == "divorce" and not row["other"]:
                 return "{person} was divorced"
@@ -229,6 +238,8 @@ class Narrator:
             return "{person} built {house}" if row["person"] else standing
         if event == "claim":
             return _CLAIMS[detail]
+        if (event, detail) == ("crowded", "service"):
+            return "{person} found no household that could take a servant"
         if event == "crowded":
             outcome = "stayed in {house}" if row["house"] else "went without"
             return f"{{person}} found no free house and {outcome}"
@@ -260,13 +271,23 @@ class Narrator:
         tie = (
             _HEIRS[rule].format(living="eligible" if skips else "living") if rule in _HEIRS else ""
         )
-        if rule in _LINES and owner["id"] not in (heir["mother"], heir["father"]):
+        if rule in _LINES and (heir["id"], owner["id"]) in self._adoptions:
+            tie = "adopted son"
+        elif rule in _LINES and owner["id"] not in (heir["mother"], heir["father"]):
             tie = f"standing in for a dead {_LINES[rule]}"
         elif not tie:
             tie = f"heir under the rule {rule}"
-        return (
-            f"{passed}, {tie} of person {owner['id']}, who died in {date(self._run, owner['died'])}"
+        end = (
+            "retired" if row["event"] == "handover" else f"died in {date(self._run, owner['died'])}"
         )
+        return f"{passed}, {tie} of person {owner['id']}, who {end}"
+
+    @cached_property
+    def _adoptions(self) -> set[tuple[int, int]]:
+        """Each son and parent."""
+        ties = ties_of(self._run)
+        adoptions = rows(ties.filter(pc.equal(ties["kind"], ADOPTION)))
+        return {(tie["person"], tie["other"]) for tie in adoptions}
 
     @cached_property
     def _divided(self) -> dict[tuple[int, int], list[Row]]:

@@ -10,13 +10,16 @@ from des.analysis.households.timeline import LABELS, Households, Timeline
 from des.analysis.kin.unknown import first_possible_child
 from des.analysis.selection import Row, matching, only, rows, select_events
 from des.analysis.stories.sentences import Narrator, capital, count, date, listed
-from des.results.run import Run
+from des.results.run import Run, ties_of
+from des.scenario.trace_events import is_built_in
+from des.vocabulary import LODGING, SERVICE
 
 # What a biography leaves to the trace: steps that another event in it already tells.
 _NOT_IN_A_LIFE = ("founder", "birth", "delivery", "age_stage", "marriageable")
-IN_A_HOUSE = (
+_IN_A_HOUSE = (
     *("inherit", "claim", "gift", "cede", "lapse", "ownerless", "vacant", "ruin"),
     *("move", "crowded", "birth", "death", "departure", "relocation", "resettle"),
+    *("adoption", "handover", "hired", "leave_service", "lodge", "divide", "merge"),
 )
 
 
@@ -39,8 +42,9 @@ def life_of_person(run: Run, person: int) -> Iterator[str]:
     lines = [
         (row["month"], -1 if is_before_birth(row) else 1, narrator.tell(row))
         for row in rows(select_events(run, person=person))
-        if row["event"] not in _NOT_IN_A_LIFE
+        if row["event"] not in _NOT_IN_A_LIFE and not _is_told_already(row)
     ]
+    lines += _before_the_start(run, person)
     lines += [(child["born"], 0, _birth_of(child, person)) for child in children]
     relatives = [(key, narrator.person(facts[key])) for key in ("mother", "father") if facts[key]]
     relatives += [("son" if child["sex"] == "M" else "daughter", child) for child in children]
@@ -67,6 +71,28 @@ def life_of_person(run: Run, person: int) -> Iterator[str]:
         age_years = narrator.age(person, run.months - 1)
         yield f"{they} was alive at the end, aged {age_years}{home}, and had had {totals}."
     yield from gaps
+
+
+def _is_told_already(row: Row) -> bool:
+    return bool(row["event"] == "move" and row["detail"] in (SERVICE, LODGING))
+
+
+def _before_the_start(run: Run, person: int) -> Iterator[tuple[int, int, str]]:
+    """The unions and adoptions of a warm-up, which have no rows in the trace."""
+    if not run.scenario.founders.families:
+        return
+    narrator = Narrator(run, subject=person)
+    for union in rows(matching(run, "unions", person, "partner_1", "partner_2")):
+        other = union["partner_1"] + union["partner_2"] - person
+        if union["start"] is not None and union["start"] < 0:
+            yield union["start"], -1, f"{narrator.name(person)} paired with person {other}"
+        if union["end"] is not None and union["end"] < 0:
+            how = union["end_reason"].replace("_", "-")
+            yield union["end"], 1, f"the union with person {other} ended, by {how}"
+    for tie in rows(ties_of(run)):
+        if tie["start"] < 0 and person in (tie["person"], tie["other"]):
+            son, parent = narrator.name(tie["person"], True), narrator.name(tie["other"])
+            yield tie["start"], 0, f"{parent} adopted {son}"
 
 
 def _off_the_record(run: Run, person: Row, arrivals: set[int]) -> Iterator[str]:
@@ -130,7 +156,12 @@ def life_of_house(run: Run, house: int) -> Iterator[str]:
     builds = select_events(run, house=house, kinds=["build"])
     builder = next((row["person"] for row in rows(builds)), None)
     origin = f"was built by person {builder} in" if builder else "stood from"
-    yield f"House {house} {origin} {date(run, facts['built'])}, with room for {facts['capacity']}."
+    room = f"with room for {facts['capacity']}"
+    if "building" in facts and len(select_events(run, house=house, kinds=["divide", "merge"])):
+        room += " in the end"
+        is_part = facts["building"] != house and facts["built"] > 0
+        origin = "was walled off in" if is_part else origin
+    yield f"House {house} {origin} {date(run, facts['built'])}, {room}."
     # A household is told as it stood at the end of a month, so after that month's events.
     lines = merge(_house_events(run, house), household_changes(timeline), key=lambda line: line[0])
     for month, text in lines:
@@ -139,9 +170,15 @@ def life_of_house(run: Run, house: int) -> Iterator[str]:
     yield use_of_house(timeline, run.months)
 
 
+def in_a_house(run: Run) -> list[str]:
+    """The kinds of event that a house's story tells."""
+    return [kind for kind in _IN_A_HOUSE if is_built_in(run.scenario, kind)]
+
+
 def _house_events(run: Run, house: int) -> Iterator[tuple[int, str]]:
     narrator = Narrator(run)
-    events = rows(select_events(run, house=house, kinds=IN_A_HOUSE))
+    found = rows(select_events(run, house=house, kinds=in_a_house(run)))
+    events = (row for row in found if row["house"] != house or not _is_told_already(row))
     for _, together in groupby(events, key=_same_move):
         first, *others = together
         yield first["month"], narrator.tell(first, companions=[row["person"] for row in others])
@@ -188,6 +225,8 @@ def _same_move(row: Row) -> object:
 def _house_at_the_end(run: Run, house: Row) -> str:
     spells = list(rows(matching(run, "ownerships", house["id"], "house")))
     owners = count(len({spell["owner"] for spell in spells}), "owner")
+    if house.get("merged_into"):
+        return f"It had {owners} before it became part of house {house['merged_into']}."
     if house["ruined"] is not None:
         return f"It stood for {(house['ruined'] - house['built']) // 12} years and had {owners}."
     residents = sum(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from des.analysis.selection import Row, only
+from des.analysis.stories import customs
 from des.analysis.stories.sentences import Narrator, date, life_event_of, settings_of
 from des.results.run import Run
 from des.scenario.communities import every_period
@@ -64,10 +65,13 @@ def rule_of(run: Run, row: Row) -> str:
         return "neighbourhood.tolerance"
     if scenario.neighbourhood and event == "attribute" and detail.startswith("group = "):
         return "the household's group, or else chance, by neighbourhood.groups"
+    if is_built_in(run.scenario, event) and (rule := customs.rule_of(scenario, event, detail)):
+        return rule
     if event in ("claim", "ownerless") and detail == "exchange":
         return "when a whole household moves, the two houses exchange owners"
-    if event in ("inherit", "move", "claim") and houses is not None:
-        if event == "inherit" and detail in houses.inheritance:
+    passes_on = event in ("inherit", "handover") and is_built_in(run.scenario, event)
+    if (passes_on or event in ("move", "claim")) and houses is not None:
+        if passes_on and detail in houses.inheritance:
             earlier = houses.inheritance[: houses.inheritance.index(detail)]
             failed = f", after {', '.join(earlier)} found no heir" if earlier else ""
             return f"{detail} in houses.inheritance{failed}"
@@ -100,6 +104,7 @@ def rule_of(run: Run, row: Row) -> str:
             else "table"
         )
         scaled = f", scaled by {section.scale_by}" * bool(section.scale_by)
+        scaled += ", under [regulation]" * scenario.regulates(section)
         aim = "a target, and " if of_year(section.targets, year) else ""
         return f"{aim}chance, by the {way} in [{name}]{scaled}"
     words = WORDS.get(event) if is_built_in(run.scenario, event) else None

@@ -117,7 +117,8 @@
       const age = String(Math.floor((spell.start - who.born) / 12));
       return [link("person", who.id), span(spell.start, spell.end), who.sex === "M" ? "male" : "female", age];
     });
-    const fate = house.ruined === null ? "" : ` until its ruin in year ${year(house.ruined)}`;
+    const end = house.merged_into ? `it became part of house ${house.merged_into}` : "its ruin";
+    const fate = house.ruined === null ? "" : ` until ${end} in year ${year(house.ruined)}`;
     const place = house.community ? ` in ${house.community}` : "";
     return [
       make("p", {}, `It stood${place} from year ${year(house.built)}${fate}, with room for ${house.capacity}. ${house.use}`),
