@@ -5,7 +5,7 @@ from des.kernel.transitions import Calendar
 from des.vocabulary import ADOPTION, BEFORE_THE_START, COMMUNITY
 from des.world.houses import House
 from des.world.person import LONG_AGO, Person, Union
-from des.world.states import ALONE, PREGNANT, SEEKING, SINGLE
+from des.world.states import PREGNANT, SEEKING, SINGLE
 from des.world.ties import Tie
 
 from .birth import conceive_by
@@ -164,7 +164,7 @@ class _Handover:
         clock, world = self._new.clock, self._new.world
         for old in self._living:
             person = self._as_new(old)
-            if old.partnership == SEEKING and person.partnership in (SINGLE, ALONE):
+            if old.partnership == SEEKING and person.partnership == SINGLE:
                 world.start_seeking(person, old.seeks_cohabitation, old.seeks_same_sex)
                 clock.since("seeking").put(person.id, 0)
                 detail = "cohabitation" * old.seeks_cohabitation

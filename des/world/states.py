@@ -21,6 +21,7 @@ TRANSITIONS: Final[dict[str, dict[str, dict[str, str]]]] = {
     "partnership": {
         "marriageable": {CHILD: SINGLE},
         "want_partner": {SINGLE: SEEKING, ALONE: SEEKING},
+        "seeker": {SINGLE: SEEKING},  # a founder whose search began in the warm-up
         "give_up": {SEEKING: SINGLE},
         "pair": dict.fromkeys((SEEKING, CHILD, SINGLE, ALONE), PAIRED),  # some are only chosen
         "couple": {CHILD: PAIRED},  # they entered the population together

@@ -85,19 +85,25 @@ class Homes:
         self, person: Person, family: list[Person], house: House, cause: int, rule: str
     ) -> None:
         master = self._ties.living_in[person.id].other
-        if master in family or (master.house == house.id and not master.is_outsider):
+        is_there = master in family or (master.house == house.id and not master.is_outsider)
+        if is_there and house.title_of(person) is None:
             kind = self._ties.end(person, self.clock.now).kind
             self._ties.add(Tie(kind, person, master, house.id, self.clock.now))
         else:
             self.release(person, cause, rule)
 
     def bind(self, kind: str, person: Person, head: Person, cause: int, detail: str) -> None:
-        """Make them a servant or a lodger in the household of `head`, and move them there."""
+        """Make them a servant or a lodger in the household of `head`, and move them there.
+        One who owns a share of that house is of its family."""
+        house = self.stock.houses[head.house]
+        if house.title_of(person) is not None:
+            self.move([person], house, cause, "heir")
+            return
         if person.is_outsider:
             self._ties.end(person, self.clock.now)
         event = "lodge" if kind == LODGING else "hired"
         seq = self._trace.record(event, person.id, head.id, head.house, cause, detail)
-        self.move([person], self.stock.houses[head.house], seq, kind)
+        self.move([person], house, seq, kind)
         self._ties.add(Tie(kind, person, head, head.house, self.clock.now))
 
     def release(self, person: Person, cause: int, why: str) -> int:

@@ -27,8 +27,11 @@ class Inheritance:
             # An epikleros only held the house for her son, so it is his even if he is a child.
             wards = estate.first(estate.sons(owner)) if title.how == "epikleros" else []
             shares, rule = ({wards[0]: WHOLE}, "epikleros_son") if wards else estate.heirs()
+            giver, husband = owner, _held_as_widow_of(homes, title)
+            if husband is not None and (his := Estate(homes, husband, title.house).heirs())[0]:
+                giver, shares, rule = husband, his[0], his[1]
             if shares:
-                pass_on(homes, "inherit", title, shares, owner, death.seq, rule)
+                pass_on(homes, "inherit", title, shares, giver, death.seq, rule)
             else:
                 homes.give_up(title, death.seq)
 
@@ -47,6 +50,15 @@ class Inheritance:
         _take_possession(self._homes, person)
 
 
+def _held_as_widow_of(homes: Homes, title: Title) -> Person | None:
+    """Under [widow], a house that she had from her husband goes back to his heirs."""
+    if title.how != "spouse" or title.owner.male or homes.here.settings.widow is None:
+        return None
+    unions = title.owner.unions
+    ended = [u for u in unions if u.end_reason == "death" and (u.end or 0) <= title.since]
+    return ended[-1].husband if ended else None
+
+
 def pass_on(
     homes: Homes, event: str, title: Title, shares: Shares, giver: Person, cause: int, rule: str
 ) -> None:
@@ -61,9 +73,19 @@ def _take_possession(homes: Homes, heir: Person) -> None:
     _pass_to_son_of_epikleros(homes, heir, 0)
     titles = homes.stock.titles_of(heir)
     if titles and homes.families.is_adult(heir) and not homes.lives_in_own_house(heir):
+        if _is_taken_in(homes, heir):
+            return
         # A bride from another community comes when the couple's home is settled.
         unit = [each for each in homes.families.unit(heir) if each.community == heir.community]
         homes.move(unit, titles[-1].house, titles[-1].seq, "heir")
+
+
+def _is_taken_in(homes: Homes, heir: Person) -> bool:
+    """Under that custom, a lone parent does not leave a child's house to live alone."""
+    if heir.partner is not None or homes.here.settings.section("taking_in") is None:
+        return False
+    children = homes.here.world.ties.children(heir)
+    return any(child.house == heir.house and homes.lives_in_own_house(child) for child in children)
 
 
 def _pass_to_son_of_epikleros(homes: Homes, mother: Person, cause: int) -> None:

@@ -1,4 +1,4 @@
-"""Taking in: someone with no partner and no other adult at home joins a child's household.
+"""Taking in: someone with no partner and no family at home joins a child's household.
 
 Under `or_lodges`, one who lives alone and has no child to go to lodges with another."""
 
@@ -29,31 +29,30 @@ class TakingIn(Risk):
         homes, child = self._homes, self._host(person)
         if child is not None:
             seq = self.trace.record(self.name, person.id, child.id, person.house)
-            homes.move(homes.families.unit(person), homes.stock.houses[child.house], seq, self.name)
+            homes.move([person], homes.stock.houses[child.house], seq, self.name)
         elif (host := find_lodgings(homes, [person])) is not None:
             seq = self.trace.record(self.name, person.id, host.id, person.house, 0, LODGING)
             homes.bind(LODGING, person, host, seq, "")
         self.review(person)
 
     def _would_lodge(self, person: Person) -> bool:
-        families = self._homes.families
-        is_on_own = families.is_adult(person) and not families.dependants(person)
-        return self._or_lodges and is_on_own and not person.is_outsider
+        """One who keeps a servant or a lodger has a household, and does not give it up for that."""
+        house = self._homes.stock.home_of(person)
+        is_on_own = house is None or len(house.residents) == 1
+        return self._or_lodges and is_on_own and self._homes.families.is_adult(person)
 
     def _is_alone(self, person: Person) -> bool:
-        """Servants and lodgers are no company, and nor is the household that one lodges with."""
-        families, house = self._homes.families, self._homes.stock.home_of(person)
+        """Servants and lodgers are no company, and nor is the household that one lodges with. One
+        who has children to bring up is not alone."""
+        house = self._homes.stock.home_of(person)
         if house is None or person.is_outsider:
-            return True
-        return not any(
-            each is not person and families.keeps_house(each) for each in house.residents
-        )
+            return not self._homes.families.dependants(person)
+        return all(each is person or each.is_outsider for each in house.residents)
 
     def _host(self, person: Person) -> Person | None:
         """A grown child with a house of their own and room in it: of the sex preferred, then with
         the smallest household, then the eldest."""
         homes = self._homes
-        party = homes.families.unit(person)
         able = [
             child
             for child in self.world.ties.children(person)
@@ -61,7 +60,7 @@ class TakingIn(Risk):
             and child.community == person.community
             and homes.families.is_adult(child)
             and homes.lives_in_own_house(child)
-            and has_room(homes.stock.houses[child.house], party)
+            and has_room(homes.stock.houses[child.house], [person])
         ]
         return min(able, key=self._rank) if able else None
 

@@ -70,7 +70,7 @@ class Risk(Targeted):
             self.attempts = Attempting(here, name, section, lead_months, self.since)
         here.on_entry(self.welcome)
         here.on_change((name,), self.carry_on)
-        if name in ("pregnancy", *SEEKING):
+        if name == "pregnancy" or name in SEEKING:
             here.on_change((REGULATION,), self.carry_on)
         for each in dict.fromkeys(reviewed_after + _CHANGES if self._varies else reviewed_after):
             here.on_either(each, self._review_both)

@@ -158,7 +158,7 @@ def life_of_house(run: Run, house: int) -> Iterator[str]:
     origin = f"was built by person {builder} in" if builder else "stood from"
     room = f"with room for {facts['capacity']}"
     if "building" in facts and len(select_events(run, house=house, kinds=["divide", "merge"])):
-        room += " in the end"
+        room = f"and in the end had room for {facts['capacity']}"
         is_part = facts["building"] != house and facts["built"] > 0
         origin = "was walled off in" if is_part else origin
     yield f"House {house} {origin} {date(run, facts['built'])}, {room}."
