@@ -1,4 +1,4 @@
-"""Run the built-in sweep `houses` and rewrite the tables in docs/house-study.md."""
+"""Run a built-in sweep of the house study, and rewrite its tables in docs/house-study.md."""
 
 import argparse
 import sys
@@ -10,7 +10,7 @@ import des
 from des.study.intervals import mean_of
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "house-study.md"
-START, END = "<!-- scripts/house_study.py writes from here -->\n", "<!-- to here -->\n"
+START, END = "<!-- scripts/house_study.py writes {} from here -->\n", "<!-- to here -->\n"
 LOCALITY, STOCK = "houses.locality", "houses.stock_per_founder"
 # Each measure's heading, scale and decimals.
 MEASURES = {
@@ -75,10 +75,12 @@ def tables(study: des.Sweep) -> Iterator[str]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", help="a folder to keep the sweep in, or one to finish")
-    study = des.sweep("houses", parser.parse_args().out)
+    parser.add_argument("sweep", choices=["houses", "houses-regulated"])
+    options = parser.parse_args()
+    study, start = des.sweep(options.sweep, options.out), START.format(options.sweep)
     if study.failed:
         sys.exit("Some runs failed, so the page is unchanged.")
-    before, rest = PAGE.read_text(encoding="utf-8").split(START)
+    before, rest = PAGE.read_text(encoding="utf-8").split(start)
     text = "\n".join(tables(study))
-    PAGE.write_text(f"{before}{START}{text}\n\n{END}{rest.split(END)[1]}", encoding="utf-8")
+    PAGE.write_text(f"{before}{start}{text}\n\n{END}{rest.split(END, 1)[1]}", encoding="utf-8")
     print(text)

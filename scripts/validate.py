@@ -9,6 +9,7 @@ from pathlib import Path
 from marks import Mark
 from validation import (
     countries,
+    customs,
     greek,
     kin,
     kin_by_year,
@@ -19,7 +20,8 @@ from validation import (
 )
 from validation.replicates import OUTSIDE
 
-CHECKS: dict[str, Callable[[], Iterator[Mark]]] = {
+# Each gives marks, or a table of its own that has none.
+CHECKS: dict[str, Callable[[], Iterator[Mark] | str]] = {
     "sweden": real_rates.sweden,
     "hmd": real_rates.hmd,
     "hfd": real_rates.hfd,
@@ -33,8 +35,11 @@ CHECKS: dict[str, Callable[[], Iterator[Mark]]] = {
     "clocks": greek.clocks,
     "greek": greek.greek,
     "village": village.village,
+    "societies": customs.societies,
+    "families": customs.families,
+    "listings": customs.beside_listings,
 }
-NEED_OUTSIDE = CHECKS.keys() - {"clocks", "greek", "village"}
+NEED_OUTSIDE = CHECKS.keys() - {"clocks", "greek", "village", "societies", "families"}
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 HEADER = "| Measure | Found | Mark | Result | Detail |\n|---|---|---|---|---|"
 
@@ -59,11 +64,13 @@ def main() -> int:
         if name in NEED_OUTSIDE and not OUTSIDE.is_dir():
             print(f"{name}: skipped, as {OUTSIDE} is absent.\n")
             continue
-        marks = list(CHECKS[name]())
-        missed |= not all(mark.passes for mark in marks)
-        table = "\n".join([HEADER, *(mark.row() for mark in marks)])
+        table = CHECKS[name]()
+        if not isinstance(table, str):
+            marks = list(table)
+            missed |= not all(mark.passes for mark in marks)
+            table = "\n".join([HEADER, *(mark.row() for mark in marks)])
         print(f"{name}\n\n{table}\n", flush=True)
-        for path in (DOCS / "validation.md", DOCS / "clocks.md") if options.write else ():
+        for path in DOCS.rglob("*.md") if options.write else ():
             path.write_text(rewritten(path.read_text("utf-8"), name, table), "utf-8")
     return int(missed)
 

@@ -134,6 +134,8 @@ def _doubts(
                 f"founders.{key} has no effect, as each community gives its own. Set "
                 f"communities.NAME.founders.{key}."
             )
+    if scenario.founders.families and "founders.age" in own:
+        yield "founders.age has no effect, as the warm-up of founders.families decides their ages."
     yield from communities.not_reached(scenario, own, overridden)
     found: dict[str, list[str]] = {}
     for names, plan in communities.distinct(scenario):

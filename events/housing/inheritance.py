@@ -56,7 +56,8 @@ def _held_as_widow_of(homes: Homes, title: Title) -> Person | None:
         return None
     unions = title.owner.unions
     ended = [u for u in unions if u.end_reason == "death" and (u.end or 0) <= title.since]
-    return ended[-1].husband if ended else None
+    late = [union.husband for union in ended if not union.husband.alive]
+    return late[-1] if late else None
 
 
 def pass_on(

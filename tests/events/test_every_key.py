@@ -35,6 +35,14 @@ STUDY = {
     "pregnancy": {"kind": "rate", "among": "all", "ages": [15, 45], "value": [0.1, 0]}
     | {"status_at": "birth", "father": "random"},
 }
+CUSTOMS = {
+    "founders.warm_up_years": 30,
+    "houses.locality": "stem",
+    "houses.inheritance": ["eldest_son", "spouse"],
+    "adoption": {"kind": "per_year", "ages": [40], "value": 0.3},
+    "retirement": {"kind": "per_year", "ages": [50], "value": 0.2},
+    "widow": {"residence": "returns"},
+}
 # Between them these have every section, and every market.
 BASES = {
     "village": ("village", {"pair.patience_months": 4, "houses.ruin_after_years": 2}),
@@ -46,11 +54,14 @@ BASES = {
     "villages": ("villages", {"burn_in_years": 0, "relocation.multiplier": 10}),
     "plague": ("plague", {"burn_in_years": 0, "epidemic": LINGERING | {"contacts": 4}}),
     "study": ("village", STUDY),
+    "customs": ("england", CUSTOMS),
     "quarters": ("quarters", {"burn_in_years": 0, "neighbourhood": {"rows": 30, "columns": 30}}),
 }
 ONLY_FOR = {"villages": "relocation pair", "plague": "epidemic", "quarters": "neighbourhood"}
 ONLY_FOR["study"] = "transit net_migration pair pregnancy"
+ONLY_FOR["customs"] = "service adoption retirement taking_in widow regulation"
 BRANCH_YEAR = {
+    "customs": 1,
     "villages": 10,
     "greek": 70,
     "village": 20,
@@ -181,7 +192,7 @@ def other_values(value, year):
         ]
     words = "man wedding all partnered cohabiting per_year per_month rate weights random search"
     words += " optimal wait crowd neolocal mixed small_world constant example_arrivals z lognormal"
-    words += " father kind conception birth women"
+    words += " father kind conception birth women moves_out son for_life marriage"
     others = [1, 0, 0.9, 2, 12, 40, 100, year + 2, [year + 2], [1, 2], [0, 20], [20], [1, 1]]
     others += [True, ["spouse"], ["younger_brothers"], ["cousin"], ["x", "y"], {"a": 9, "b": 1}]
     others += [{"port": 1}, [{"value": 0.3}], {"intercept": -2}, [{"year": year + 1, "value": 2}]]

@@ -25,7 +25,7 @@ def test_period_rates_are_those_of_constant_hazards():
 
 
 def test_each_check_has_one_place_in_the_docs():
-    pages = "".join((validate.DOCS / n).read_text("utf-8") for n in ("validation.md", "clocks.md"))
+    pages = "".join(page.read_text("utf-8") for page in validate.DOCS.rglob("*.md"))
     assert [pages.count(f"<!-- validate {name} -->") for name in validate.CHECKS] == [1] * len(
         validate.CHECKS
     )

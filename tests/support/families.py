@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import des
 from des.events import death, founders
+from des.events.housing.homes import homes_of
 from des.events.machinery import model
 from des.events.machinery.community import communities_of
 from des.events.machinery.engine import Engine
@@ -23,10 +24,11 @@ HOUSES = {"capacity": 10, "stock": 3, "when_none_free": "crowd", "adult_age": 18
 
 
 class Settlement:
-    """`houses` are keys of [houses]. The stock starts free, and `house` adds to it."""
+    """`houses` are keys of [houses], and `sections` any others. The stock starts free, and `house` adds to it."""
 
-    def __init__(self, clock="monthly", seed=1, **houses):
-        scenario = des.load_scenario(des.Scenario(), {"clock": clock, "houses": HOUSES | houses})
+    def __init__(self, clock="monthly", seed=1, sections=None, **houses):
+        settings = {"clock": clock, "houses": HOUSES | houses, **(sections or {})}
+        scenario = des.load_scenario(des.Scenario(), settings)
         engine = Engine(scenario, seed)
         self._world, self._trace, self._clock = engine.world, engine.trace, engine.clock
         self._clock.at_month_end.append(self._check)
@@ -52,6 +54,9 @@ class Settlement:
         spouse = self.woman(age) if person.male else self.man(age)
         self._unite(person, spouse, 0)
         return spouse
+
+    def unite(self, one, other):
+        self._unite(one, other, 0)
 
     def son(self, parent, age):
         """A child of `parent` and their present partner."""
@@ -108,6 +113,18 @@ class Settlement:
 
     def home(self, person):
         return self._stock.home_of(person)
+
+    def serve(self, person, master, kind="service"):
+        homes_of(self._here).bind(kind, person, master, 0, "")
+        self._publish()
+
+    def master_of(self, person):
+        """The kind of tie and its other end, for a servant or a lodger."""
+        tie = self._world.ties.living_in.get(person.id)
+        return tie and (tie.kind, tie.other)
+
+    def adopters(self, person):
+        return self._world.ties.adopters(person)
 
     def standing(self):
         return self._stock.sites[0].standing
