@@ -106,8 +106,8 @@ def families() -> Iterator[Mark]:
         limit = float(student.isf(0.025 / (len(SCENARIOS) * len(errors)), runs - 1))
         for what, columns in (
             ("age structure", ["under 15", "60 or over", "mean age"]),
-            ("household classes", [each for each in changes if str(each).startswith("class")]),
-            ("living kin", [each for each in changes if str(each).startswith("living")]),
+            ("household classes", [str(each) for each in changes if str(each).startswith("class")]),
+            ("living kin", [str(each) for each in changes if str(each).startswith("living")]),
         ):
             scores = (changes[columns].mean() / errors[columns]).abs()
             worst = str(scores.idxmax(skipna=False))

@@ -29,7 +29,7 @@ def daughters(rate):
 
 
 def test_founders_have_the_stable_ages_of_a_growing_population():
-    """Under a constant death rate those are exponential, and their mean is 1 / (growth + deaths)."""
+    """Under a constant death rate those are exponential, with the mean 1 / (growth + deaths)."""
     rate = min(np.arange(0.01, 0.1, 1e-4), key=lambda each: abs(daughters(each) - 1))
     run = des.simulate(plain(4000, years=1, **{"founders.families": True}), 1)
     founders = run.people[run.people.id.isin(run.events.query("event == 'founder'").person)]

@@ -24,7 +24,7 @@ HOUSES = {"capacity": 10, "stock": 3, "when_none_free": "crowd", "adult_age": 18
 
 
 class Settlement:
-    """`houses` are keys of [houses], and `sections` any others. The stock starts free, and `house` adds to it."""
+    """`houses` are keys of [houses]. The stock starts free, and `house` adds to it."""
 
     def __init__(self, clock="monthly", seed=1, sections=None, **houses):
         settings = {"clock": clock, "houses": HOUSES | houses, **(sections or {})}
