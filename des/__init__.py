@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from des.analysis.audit.verdicts import audit
     from des.analysis.kin.network import kin_graph, relatives
     from des.analysis.kin.table import kin
+    from des.analysis.listings import census, link
     from des.analysis.measures import Measures
     from des.new_scenario import init
     from des.report.report import Report
@@ -42,9 +43,11 @@ __all__ = [
     "__version__",
     "audit",
     "calibrate",
+    "census",
     "init",
     "kin",
     "kin_graph",
+    "link",
     "load_run",
     "load_scenario",
     "load_sweep",
@@ -57,6 +60,8 @@ __all__ = [
 # Imported on first use, so that `des --help` does not wait for the engine.
 _HOMES = {
     "audit": "des.analysis.audit.verdicts",
+    "census": "des.analysis.listings",
+    "link": "des.analysis.listings",
     "Measures": "des.analysis.measures",
     "kin": "des.analysis.kin.table",
     "kin_graph": "des.analysis.kin.network",

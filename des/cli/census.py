@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from des.cli import common
+from des.cli import common, running
+from des.cli.link import Reading, reading_settings
 from des.errors import InputError
 
 
@@ -15,7 +16,7 @@ def census(
         Path | None,
         typer.Argument(
             metavar="RUN|FILE",
-            help="A run folder or a population file. Default: the newest run in runs/.",
+            help="A run folder or a listing. Default: the newest run in runs/.",
         ),
     ] = None,
     year: Annotated[
@@ -23,32 +24,37 @@ def census(
         typer.Option(metavar="Y", help="Count at the end of this year. Default: the last."),
     ] = None,
     community: common.Community = None,
+    settings: common.Settings = None,
+    reading: Reading = None,
 ) -> None:
     """Print each household's size and Cambridge Group class, as CSV."""
     if source is not None and not source.exists():
         raise InputError(f"{source}: no such run folder or population file.")
+
+    from des.results.spreadsheet import write_rows
+
+    given = reading_settings(settings, reading)
+    if source is not None and not source.is_dir():
+        from des.analysis.households.census import COLUMNS
+        from des.analysis.listings import census_of_file
+
+        with running.without_collections():
+            write_rows(sys.stdout, COLUMNS, census_of_file(source, year, community, given, "--"))
+        return
+    if given:
+        raise InputError("--set and --reading say how to read a listing, and this is a run.")
 
     from des.analysis.columns import Lives
     from des.analysis.communities.area import Area
     from des.analysis.communities.whereabouts import Whereabouts
     from des.analysis.households import census as counting
     from des.analysis.households.timeline import Households
-    from des.files.population import read_population
-    from des.results.spreadsheet import write_rows
     from des.scenario.communities import plan_of
 
-    if source is None or source.is_dir():
-        run = common.open_run(source)
-        if community is not None:
-            plan_of(run.scenario, community, "--community")
-        area = Area(Whereabouts(run, Lives(run)), community)
-        households = Households(run, area.lives).within(area)
-        entries = counting.census_of_run(area, households, year, "--year")
-        write_rows(sys.stdout, *counting.with_communities(area, entries))
-    elif year is not None:
-        raise InputError(f"--year is for a run, and {source} lists people on one date.")
-    elif community is not None:
-        raise InputError(f"--community is for a run, and {source} is a listing.")
-    else:
-        entries = counting.census_of_listing(read_population(source, need_ages=False))
-        write_rows(sys.stdout, counting.COLUMNS, entries)
+    run = common.open_run(source)
+    if community is not None:
+        plan_of(run.scenario, community, "--community")
+    area = Area(Whereabouts(run, Lives(run)), community)
+    households = Households(run, area.lives).within(area)
+    entries = counting.census_of_run(area, households, year, "--year")
+    write_rows(sys.stdout, *counting.with_communities(area, entries))

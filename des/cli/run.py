@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from des.cli import common, running
+from des.cli.link import Reading
 from des.cli.report import write_into
 from des.cli.sweep import Jobs, Scheduler
 from des.errors import InputError, InputWarning
@@ -25,6 +26,7 @@ def run(
     population: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Start from the people in this file.")
     ] = None,
+    reading: Reading = None,
     plugins: common.Plugins = None,
     out: running.Out = None,
     force: running.Force = False,
@@ -46,6 +48,8 @@ def run(
         if men is not None:
             raise InputError("MEN WOMEN and --population both give the founders. Give one of them.")
         flags["founders.population"] = str(population)
+    if reading is not None:
+        flags["founders.reading"] = str(reading)
     if men is not None:
         flags["founders.men"] = count("MEN", men)
         if women is None:

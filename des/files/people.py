@@ -1,12 +1,15 @@
 """A population as plain data. Months count from the start of a run, so none is above zero."""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
-from typing import Any
+from itertools import repeat
+from typing import Any, TypeVar
 
 import attrs
 
 from des.errors import InputError
 
+T = TypeVar("T")
 Attribute = str | int | float
 
 
@@ -20,6 +23,22 @@ class PopulationOptions:
     decimal: str | None = None
     drop_impossible_unions: bool = False
     emigrant_group: int | None = None  # 0 says that no group holds emigrants
+    columns: Mapping[str, Sequence[str] | str] | None = None
+    relations: Mapping[str, str] | None = None
+    statuses: Mapping[str, str] | None = None
+    codes: str | None = None
+    no_link: Sequence[Attribute] | None = None
+    no_age: Sequence[Attribute] | None = None
+    links: str | None = None
+    unknown_ages: str | None = None
+    no_household: str | None = None
+    institutions: Sequence[Attribute] | None = None
+    private: Sequence[Attribute] | None = None
+    set_aside: bool = False
+
+
+_KEYS = tuple(attrs.fields_dict(PopulationOptions))
+LISTING_KEYS = _KEYS[_KEYS.index("columns") :]
 
 
 @attrs.frozen
@@ -37,8 +56,10 @@ class Individual:
     marital_status: str | None = None
     head: bool = False
     attributes: dict[str, Attribute] = attrs.field(factory=dict)  # a blank cell has no entry
-    age_known: bool = True  # if not, `born` is 0 and means nothing
+    age_known: bool = True  # if not, `born` is 0 or, for a run, an estimate
     left: int | None = None  # when they emigrated
+    relation: str | None = None  # to the head: one of `relations.RELATIONS`
+    co_wife_of: int | None = None  # her husband, whose `partner` is another wife
 
 
 @attrs.frozen
@@ -65,6 +86,10 @@ class Population:
     source: str = ""
     socsim_month: int | None = None  # SOCSIM's number for our month 0
     emigrants: tuple[Individual, ...] = ()
+    # What the reading of a listing found, for its census. A run does not keep these.
+    set_aside: tuple[tuple[str, str], ...] = attrs.field(default=(), eq=False)  # with the reason
+    unsettled: tuple[str, ...] = attrs.field(default=(), eq=False)  # rows contradict each other
+    unplaced: tuple[str, ...] = attrs.field(default=(), eq=False)  # someone may or may not be kin
 
     @classmethod
     def of(
@@ -122,6 +147,16 @@ def by_row(
             if value is not None:
                 row[name] = value
     return rows
+
+
+def from_columns(kind: type[T], columns: Mapping[str, Sequence[Any]]) -> list[T]:
+    """As calling `kind` on each row, in a fifth of the time that a frozen class takes."""
+    count = len(columns["id"])
+    made = list(map(object.__new__, repeat(kind, count)))
+    for field in attrs.fields(kind):  # type: ignore[arg-type]
+        values = columns[field.name] if field.name in columns else repeat(field.default)
+        deque(map(getattr(kind, field.name).__set__, made, values), maxlen=0)
+    return made
 
 
 def _columns(rows: Sequence[object], kind: type) -> dict[str, list[Any]]:

@@ -1,11 +1,13 @@
 """Reading a population file: a row a person."""
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from des.errors import InputError
 from des.files.listing import read_listing
-from des.files.people import Couple, Individual, Population, PopulationOptions
+from des.files.people import LISTING_KEYS, Couple, Individual, Population, PopulationOptions
 from des.files.socsim_population import read_socsim_population
 from des.files.text import within_memory
 
@@ -19,18 +21,33 @@ def read_population(
     options = options or PopulationOptions()
     if path.suffix.lower() == ".omar":
         raise InputError(f"{path}: this holds SOCSIM's unions. Name the .opop file beside it.")
+    with reading_in_bulk(path):
+        if path.suffix.lower() == ".opop":
+            _refuse_listing_keys(path, options)
+            return read_socsim_population(path, options)
+        _refuse_socsim_keys(path, options)
+        return read_listing(path, options, need_ages)
+
+
+@contextmanager
+def reading_in_bulk(path: Path) -> Iterator[None]:
     # Nothing read forms a cycle, and searching millions of new objects for one doubles the time.
     collecting = gc.isenabled()
     gc.disable()
     try:
         with within_memory(path):
-            if path.suffix.lower() == ".opop":
-                return read_socsim_population(path, options)
-            _refuse_socsim_keys(path, options)
-            return read_listing(path, options, need_ages)
+            yield
     finally:
         if collecting:
             gc.enable()
+
+
+def _refuse_listing_keys(path: Path, options: PopulationOptions) -> None:
+    for key in LISTING_KEYS:
+        if getattr(options, key):
+            raise InputError(
+                f"{path}: `{key}` is set, but this is a SOCSIM population. Leave the key out."
+            )
 
 
 def _refuse_socsim_keys(path: Path, options: PopulationOptions) -> None:

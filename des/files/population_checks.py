@@ -1,16 +1,16 @@
 """What cannot be true of a population, which is an error, and what is only odd."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from des.errors import InputError
 from des.files.people import Individual
 from des.files.table import warn
 
 _SHOWN = 5
-_YOUNGEST_PARENT_YEARS = 15
-_OLDEST_MOTHER_YEARS = 55
-_YOUNGEST_PARTNER_YEARS = 12
+YOUNGEST_PARENT_YEARS = 15
+OLDEST_MOTHER_YEARS = 55
+YOUNGEST_PARTNER_YEARS = 12
 _LONGEST_PREGNANCY_MONTHS = 10
 
 
@@ -46,20 +46,18 @@ class Findings:
 
 def check_people(people: Sequence[Individual], lines: Sequence[int], source: str) -> None:
     """Every link must already be known to name someone in `people`."""
-    checks = _Checks(people, lines, source)
-    checks.ancestry()
+    rows = {person.id: row for row, person in enumerate(people)}
+    checks = Checks(
+        lambda number: people[rows[number]],
+        lambda person: f"id {person.label[:40]} (line {lines[rows[person.id]]})",
+        Findings(source),
+        Findings(source),
+    )
+    for _, circle in checks.cycles(people):
+        checks.faults.add("a cycle of ancestry", circle)
     checks.faults.stop()
     for person in people:
-        if person.mother is not None:
-            checks.parent(person, person.mother, "mother")
-        if person.father is not None:
-            checks.parent(person, person.father, "father")
-        if person.partner is not None:
-            checks.partner(person, person.partner)
-        elif person.marital_status in ("married", "cohabiting") and _is_here(person):
-            checks.oddities.add(f"{person.marital_status} with no partner", checks.name(person))
-        if person.head:
-            checks.head(person)
+        checks.person(person)
     checks.faults.stop()
     checks.oddities.warn()
 
@@ -68,25 +66,35 @@ def _is_here(person: Individual) -> bool:
     return person.died is None and person.left is None
 
 
-class _Checks:
-    def __init__(self, people: Sequence[Individual], lines: Sequence[int], source: str) -> None:
-        self._people = people
-        self._lines = lines
-        self._rows = {person.id: row for row, person in enumerate(people)}
+class Checks:
+    def __init__(
+        self,
+        by_id: Callable[[int], Individual],
+        name: Callable[[Individual], str],
+        faults: Findings,
+        oddities: Findings,
+    ) -> None:
+        self._person, self.name, self.faults, self.oddities = by_id, name, faults, oddities
         self._heads: dict[str | None, Individual] = {}
-        self.faults = Findings(source)
-        self.oddities = Findings(source)
 
-    def _person(self, number: int) -> Individual:
-        return self._people[self._rows[number]]
+    def person(self, person: Individual) -> None:
+        if person.mother is not None:
+            self.parent(person, person.mother, "mother")
+        if person.father is not None:
+            self.parent(person, person.father, "father")
+        if person.partner is not None:
+            self.partner(person, person.partner)
+        elif person.marital_status in ("married", "cohabiting") and _is_here(person):
+            self.oddities.add(f"{person.marital_status} with no partner", self.name(person))
+        if person.head:
+            self.head(person)
 
-    def name(self, person: Individual) -> str:
-        return f"id {person.label[:40]} (line {self._lines[self._rows[person.id]]})"
+    def cycles(self, people: Iterable[Individual]) -> Iterator[tuple[int, str]]:
+        """The id of someone in each cycle of ancestry, and the cycle in words.
 
-    def ancestry(self) -> None:
-        """Depth first, with a stack of our own: a genealogy can be deeper than Python's."""
+        Depth first, with a stack of our own: a genealogy can be deeper than Python's."""
         done: set[int] = set()
-        for person in self._people:
+        for person in people:
             if person.id in done or (person.mother is None and person.father is None):
                 continue
             path = {person.id: [person.mother, person.father]}
@@ -97,12 +105,11 @@ class _Checks:
                     done.add(stack.pop())
                     continue
                 parent = path[stack[-1]].pop()
-                if parent in path:
-                    circle = [self.name(self._person(n)) for n in stack[stack.index(parent) :]]
+                if parent is not None and parent in path:
+                    circle = [self.name(self._person(n)) for n in stack[stack.index(parent) :][:11]]
                     shown = circle if len(circle) <= 10 else [*circle[:10], "..."]
-                    self.faults.add("a cycle of ancestry", ", child of ".join([*shown, circle[0]]))
-                    return
-                if parent is not None and parent not in done:
+                    yield parent, ", child of ".join([*shown, circle[0]])
+                elif parent is not None and parent not in done:
                     elder = self._person(parent)
                     path[parent] = [elder.mother, elder.father]
                     stack.append(parent)
@@ -125,16 +132,16 @@ class _Checks:
         years = (child.born - parent.born) // 12
         if child.born <= parent.born:
             self.faults.add("a parent who is younger than the child, or the same age", pair())
-        elif years < _YOUNGEST_PARENT_YEARS:
-            kind = f"a {role} less than {_YOUNGEST_PARENT_YEARS} years older than the child"
+        elif years < YOUNGEST_PARENT_YEARS:
+            kind = f"a {role} less than {YOUNGEST_PARENT_YEARS} years older than the child"
             self.oddities.add(kind, f"{pair()}, by {years} years")
-        elif years > _OLDEST_MOTHER_YEARS and role == "mother":
-            kind = f"a mother more than {_OLDEST_MOTHER_YEARS} years older than the child"
+        elif years > OLDEST_MOTHER_YEARS and role == "mother":
+            kind = f"a mother more than {OLDEST_MOTHER_YEARS} years older than the child"
             self.oddities.add(kind, f"{pair()}, by {years} years")
 
     def partner(self, person: Individual, number: int) -> None:
         partner = self._person(number)
-        if partner is person:
+        if partner.id == person.id:
             self.faults.add("a person who is their own partner", self.name(person))
         elif partner.partner != person.id:
             third = (
@@ -150,7 +157,7 @@ class _Checks:
 
     def head(self, person: Individual) -> None:
         first = self._heads.setdefault(person.household, person)
-        if first is not person and person.household is not None and first.partner != person.id:
+        if first.id != person.id and person.household is not None and first.partner != person.id:
             self.oddities.add(
                 "two heads of a household", f"{self.name(first)} and {self.name(person)}"
             )
@@ -163,8 +170,8 @@ def _odd_in_couple(one: Individual, other: Individual) -> list[str]:
     statuses = {one.marital_status, other.marital_status} - {None}
     if "married" in statuses and len(statuses) > 1:
         odd.append("partners of whom only one is married, taken to be cohabiting")
-    if any(p.age_known and -p.born < 12 * _YOUNGEST_PARTNER_YEARS for p in (one, other)):
-        odd.append(f"a partner under {_YOUNGEST_PARTNER_YEARS}")
+    if any(p.age_known and -p.born < 12 * YOUNGEST_PARTNER_YEARS for p in (one, other)):
+        odd.append(f"a partner under {YOUNGEST_PARTNER_YEARS}")
     if one.id in (other.mother, other.father) or other.id in (one.mother, one.father):
         odd.append("a parent and child as partners")
     return odd

@@ -21,6 +21,15 @@ _ROLES = {
 }
 
 
+_ROLE_OF: dict[str, tuple[str, ...]] = {
+    "servant": (SERVICE,),
+    "lodger": (LODGING,),
+    "visitor": (LODGING,),
+    "unrelated": (),
+    "head": (),
+}
+
+
 @lru_cache(maxsize=10_000)
 def _roles_in(cell: str) -> tuple[str, ...]:
     said = cell.lower().replace("_", " ")
@@ -28,6 +37,9 @@ def _roles_in(cell: str) -> tuple[str, ...]:
 
 
 def _said_of(person: Individual) -> tuple[str, ...]:
+    if person.relation is not None:
+        return _ROLE_OF.get(person.relation, (KIN,))
+    # The words were not understood, or the run was saved before people had a `relation`.
     given = person.attributes
     return _roles_in(" ".join([str(given[name]) for name in RELATION_COLUMNS if name in given]))
 
@@ -58,7 +70,10 @@ def outsiders(members: Sequence[Individual]) -> dict[int, str]:
 
 def has_outsiders(people: Sequence[Individual]) -> bool:
     return any(
-        role != KIN for one in people if one.household and one.attributes for role in _said_of(one)
+        role != KIN
+        for one in people
+        if one.household and (one.attributes or one.relation)
+        for role in _said_of(one)
     )
 
 

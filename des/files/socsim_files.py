@@ -9,7 +9,7 @@ import attrs
 
 from des.errors import InputError
 from des.files import cells
-from des.files.listing import LARGEST_ID
+from des.files.listing_links import LARGEST_ID
 from des.files.people import PopulationOptions
 from des.files.population_checks import Findings
 from des.files.rows import Start, lines_of, split

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from des.files import cells
-from des.files.listing import OLDEST_YEARS
+from des.files.listing_cells import OLDEST_YEARS
 from des.files.people import Attribute, Individual, Population, PopulationOptions
 from des.files.population_checks import Findings, check_people
 from des.files.socsim_emigrants import Departure, read_departures

@@ -137,7 +137,7 @@ def merged(section: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> dict
             kept.pop(displaced, None)
     if section == "pregnancy" and "file" in new and "among" in kept:
         kept[INHERITED_AMONG] = kept.pop("among"), had_file
-    for key in ("where", "columns", "sheet", "column"):
+    for key in ("where", "columns", "sheet", "column", "relations", "statuses"):
         # So that one key of such a table can be set or varied alone.
         if all(isinstance(each.get(key), Mapping) for each in (kept, new)):
             is_moved = key == "where" and any(map(is_place, new[key]))

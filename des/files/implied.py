@@ -1,0 +1,189 @@
+"""Kin whom a listing implies and does not list, such as the parents of a head and his brother.
+
+Words often settle that someone is kin, and how, where no link between residents can show it. The
+people on the path between them are added as absent, so that a census and a run both see the tie.
+"""
+
+from des.files.draft import ABSENT, DEAD, NOBODY, Draft
+from des.files.relations import KIN_RELATIONS
+
+_GENERATIONS_UP = 3  # as far as the classes look for kin
+_GENERATION_YEARS = 18
+
+
+class ImpliedKin:
+    def __init__(self, draft: Draft, rows: list[int], paths: dict[int, tuple[str, ...]]) -> None:
+        self._draft, self._rows, self._paths = draft, rows, paths
+        self._head = next((row for row in rows if draft.head[row]), NOBODY)
+        self._made: dict[tuple[int, str, object], int] = {}
+        self._former: dict[int, list[int]] = {}
+        for wife in rows:
+            if wife in draft.co_wife_of:
+                self._remember(wife, draft.co_wife_of[wife])
+
+    def tie_to_head(self) -> set[int]:
+        """Returns the rows that are now the head's kin."""
+        kin = [row for row in self._rows if self._is_kin(row)]
+        kin.sort(key=lambda row: (len(self._paths[row][0]) if self._paths[row] else 9, row))
+        if not kin and self._head == NOBODY:
+            return set()
+        start = self._head if self._head != NOBODY else kin[0]
+        tied, tried = self._tied_to(start), set[int]()
+        for row in kin:
+            if row in tied or row in tried:
+                continue
+            if self._head == NOBODY:
+                is_wife = self._paths[start] == ("S",) and not self._draft.male[start]
+                self._head = self._draft.imply(is_wife or self._paths[start] != ("S",))
+                self._attach(start)
+            tried |= self._tied_to(row) if self._paths[row][:1] == ("S",) else set()
+            if row not in self._tied_to(start):
+                self._attach(row)
+            tied = self._tied_to(start)
+        return tied
+
+    def _is_kin(self, row: int) -> bool:
+        term = self._draft.terms[row]
+        return term is not None and term.relation in KIN_RELATIONS
+
+    def _remember(self, one: int, other: int) -> None:
+        self._former.setdefault(one, []).append(other)
+        self._former.setdefault(other, []).append(one)
+
+    def _forebears(self, row: int) -> set[int]:
+        draft = self._draft
+        found = level = {row, draft.partner[row], *self._former.get(row, ())} - {NOBODY}
+        for _ in range(_GENERATIONS_UP):
+            level = {p for each in level for p in (draft.mother[each], draft.father[each])}
+            level.discard(NOBODY)
+            found = found | level
+        return found
+
+    def _tied_to(self, start: int) -> set[int]:
+        family = [row for row in self._rows if self._is_kin(row) or not self._paths[row]]
+        waiting = {row: self._forebears(row) for row in family if row != start}
+        tied, known = {start}, self._forebears(start)
+        while reached := [row for row, theirs in waiting.items() if not known.isdisjoint(theirs)]:
+            for row in reached:
+                known |= waiting.pop(row)
+            tied.update(reached)
+        return tied
+
+    def _path(self, row: int) -> str:
+        draft = self._draft
+        if self._paths[row]:
+            return self._paths[row][0]
+        # "Relative" says no more, so the tie is the furthest that counts, and age gives its level.
+        ours, heads = draft.years(row), draft.years(self._head)
+        gap = 0 if ours is None or heads is None else ours - heads
+        return (
+            "PPBC" if gap > _GENERATION_YEARS else "PBCC" if gap < -_GENERATION_YEARS else "PPBCC"
+        )
+
+    def _attach(self, row: int) -> None:
+        draft, path, term = self._draft, self._path(row), self._draft.terms[row]
+        if path == "P" and self._head < draft.count:
+            path = "PS"  # not the head's own mother, by the links or by age
+        if not path or (len(path) == 1 and path != "B" and self._head < draft.count):
+            return  # the links deny what the word says
+        person = self._head
+        for place, step in enumerate(path[:-1], 2):
+            is_last = place == len(path)
+            male = term.via_male if term and is_last else None
+            if is_last and path[-1] == "S":
+                male = not draft.male[row]
+            # Children of one surname share a parent. A widow's husband is hers alone.
+            key = row if "S" in path[place - 1 :] else draft.surname[row] if draft.surname else ""
+            person = self._step(person, step, male, key, is_last and path[-1] != "B")
+        self._join(person, path[-1], row)
+
+    def _step(self, person: int, step: str, male: bool | None, key: object, is_new: bool) -> int:
+        """With `is_new`, never a resident: a link to one would have been found already."""
+        draft = self._draft
+        if step == "S" and draft.partner[person] != NOBODY and not is_new:
+            return draft.partner[person]
+        if step == "P":
+            for is_father in (True, False) if male is None else (male,):
+                parent = (draft.father if is_father else draft.mother)[person]
+                if parent == NOBODY:
+                    return self._new_parent(person, is_father)
+                if not is_new or draft.household[parent] is None:
+                    return parent
+            return draft.imply(bool(male))  # which ties nobody to the head
+        name = (person, step, "" if step == "S" else (key, male))
+        if name not in self._made:
+            is_male = not draft.male[person] if step == "S" else male is not False
+            self._made[name] = draft.imply(is_male)
+            self._join(person, step, self._made[name])
+        return self._made[name]
+
+    def _new_parent(self, row: int, male: bool) -> int:
+        links = self._draft.father if male else self._draft.mother
+        links[row] = self._draft.imply(male)
+        return links[row]
+
+    def _join(self, person: int, step: str, row: int) -> None:
+        """Make `row` the spouse, child, parent or sibling of `person`."""
+        draft = self._draft
+        if step == "S":
+            self._former_union(person, row)
+        elif step == "B":
+            self._siblings(person, row)
+        else:
+            parent, child = (person, row) if step == "C" else (row, person)
+            if parent >= draft.count and self._has_parent(child, draft.male[parent]):
+                if self._is_unsexed(parent):
+                    draft.male[parent] = not draft.male[parent]
+            if not self._has_parent(child, draft.male[parent]):
+                self._set_parent(child, parent)
+
+    def _has_parent(self, row: int, male: bool) -> bool:
+        return (self._draft.father if male else self._draft.mother)[row] != NOBODY
+
+    def _is_unsexed(self, row: int) -> bool:
+        """Whether nothing rests yet on the sex of an implied person."""
+        draft = self._draft
+        implied = range(row, len(draft.male))
+        parents = {
+            links[r] for r in (*self._rows, *implied) for links in (draft.mother, draft.father)
+        }
+        return row not in parents and row not in self._former
+
+    def _set_parent(self, child: int, parent: int) -> None:
+        draft = self._draft
+        (draft.father if draft.male[parent] else draft.mother)[child] = parent
+        other, kind = draft.partner[parent], draft.mother if draft.male[parent] else draft.father
+        if child >= draft.count and other != NOBODY and draft.male[other] != draft.male[parent]:
+            kind[child] = other if kind[child] == NOBODY else kind[child]
+
+    def _siblings(self, one: int, other: int) -> None:
+        draft = self._draft
+        for links, male in ((draft.father, True), (draft.mother, False)):
+            if links[one] == links[other] == NOBODY:
+                links[other] = self._new_parent(one, male)
+            for known, unknown in ((one, other), (other, one)):
+                if links[unknown] == NOBODY != links[known]:
+                    if unknown >= draft.count or draft.household[links[known]] is None:
+                        links[unknown] = links[known]
+
+    def _former_union(self, one: int, other: int) -> None:
+        draft = self._draft
+        absent, present = (one, other) if one >= draft.count else (other, one)
+        if absent < draft.count:
+            return
+        # A widow's or a remarried man's is dead. Of any other, nothing is known.
+        is_dead = draft.status[present] == "widowed" or draft.partner[present] != NOBODY
+        draft.gone[absent] = DEAD if is_dead else ABSENT
+        draft.past_unions.append((present, absent))
+        self._remember(one, other)
+        theirs, ours = (
+            (draft.father, draft.mother) if draft.male[absent] else (draft.mother, draft.father)
+        )
+        for child in self._rows if present != self._head else ():
+            if ours[child] == present and theirs[child] == NOBODY:
+                is_stepchild = self._paths[child][:1] == ("SC",)
+                theirs[child] = (
+                    NOBODY
+                    if is_stepchild or (is_dead and draft.partner[present] != NOBODY)
+                    else absent
+                )

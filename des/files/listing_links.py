@@ -1,0 +1,166 @@
+"""The links that a listing gives: by id, or by line number within the household."""
+
+import re
+from itertools import repeat
+
+from des.files import cells
+from des.files.draft import NOBODY, Draft
+from des.files.listing_cells import key_of, word_key
+from des.files.listing_layout import LINKS, Layout
+from des.files.people import PopulationOptions
+from des.files.table import Table, quoted
+
+LARGEST_ID = 2**30 - 1
+_NO_LINE = (0, 97, 98, 99, 997, 998, 999)
+_UNREAD = -2
+
+
+def read_links(draft: Draft, table: Table, layout: Layout, options: PopulationOptions) -> None:
+    at = layout.at
+    none = set(map(word_key, options.no_link or ()))
+    if "id" in at:
+        draft.labels = table.columns[at["id"]]
+        by_key = _number_people(draft)
+        _links_by_id(draft, {k: table.columns[at[k]] for k in LINKS if k in at}, by_key, none)
+    else:
+        draft.ids = list(range(1, draft.count + 1))
+        draft.labels = list(map(str, draft.ids))
+    pointers = {k: table.columns[at[f"{k}_line"]] for k in LINKS if f"{k}_line" in at}
+    if "line" in at and (pointers or draft.by_relations):
+        numbers = table.convert(at["line"], key_of)
+        if all(isinstance(numbers[r], int) for r in range(draft.count) if r not in draft.left_out):
+            draft.position = [n if isinstance(n, int) else 0 for n in numbers]
+        _links_by_line(draft, pointers, numbers, none)
+    if "inferred" in at:
+        for row, text in enumerate(table.columns[at["inferred"]]):
+            if marked := [link for link in LINKS if link in text]:
+                draft.inferred[row] = marked
+    if "unsettled" in at:
+        marks = zip(draft.household, table.columns[at["unsettled"]], strict=True)
+        draft.unsettled |= {name for name, text in marks if name and text == "1"}
+    _find_co_wives(draft)
+    if draft.by_relations:
+        _drop_impossible(draft)
+
+
+def _number_people(draft: Draft) -> dict[str | int, int]:
+    """Sets our ids, and returns the row of each of the file's."""
+    labels, rows = draft.labels, dict[str | int, int]()
+    digits = "".join(labels)
+    if digits.isascii() and digits.isdigit() and all(labels) and max(map(len, labels)) < 100:
+        rows = dict(zip(map(int, labels), range(draft.count), strict=True))
+        if len(rows) == draft.count and min(rows) > 0 and max(rows) <= LARGEST_ID:  # type: ignore[operator]
+            draft.ids = list(map(int, rows))
+            return rows
+        rows = {}
+    for row, label in enumerate(labels):
+        if row in draft.left_out:
+            continue
+        if cells.is_missing(label):
+            draft.fault(row, "a missing id", f"line {draft.lines[row]}")
+        elif (first := rows.setdefault(key_of(label), row)) != row:
+            rounded = re.fullmatch(r"[\d.,]+E\+\d+", label)
+            kind = "a duplicate id" + ", as a spreadsheet rounded long numbers" * bool(rounded)
+            example = f"{quoted(label)} on lines {draft.lines[first]} and {draft.lines[row]}"
+            draft.fault(row, kind, example)
+            draft.reasons.setdefault(first, []).append(f"{kind}: {example}")
+    draft.ids = list(range(1, draft.count + 1))
+    if all(isinstance(key, int) and 0 < key <= LARGEST_ID for key in rows):
+        draft.ids = [0] * draft.count
+        for key, row in rows.items():
+            draft.ids[row] = int(key)
+    return rows
+
+
+def _links_by_id(
+    draft: Draft, columns: dict[str, list[str]], by_key: dict[str | int, int], none: set[str]
+) -> None:
+    by_text = dict(zip(draft.labels, range(draft.count), strict=True)) if columns else {}
+    if len(by_key) < draft.count:
+        by_text = {draft.labels[row]: row for row in by_key.values()}
+    for kind, texts in columns.items():
+        if kind not in draft.given:
+            continue
+        found = {}
+        for text in set(texts) - by_text.keys():
+            means_nobody = cells.is_missing(text) or key_of(text.lower()) in (0, "-1", "none")
+            missing = NOBODY if means_nobody or word_key(text) in none else _UNREAD
+            found[text] = by_key.get(key_of(text), missing) if text else NOBODY
+        by_text |= found
+        links = draft.links(kind)
+        links[:] = map(by_text.get, texts, repeat(NOBODY))
+        for row in range(draft.count) if _UNREAD in links else ():
+            if links[row] == _UNREAD:
+                links[row] = NOBODY
+                example = f"id {draft.labels[row][:40]} (line {draft.lines[row]})"
+                said = f"{example} names {quoted(texts[row])}"
+                draft.fault(row, f"a {kind} who is not in the file", said)
+
+
+def _links_by_line(
+    draft: Draft, columns: dict[str, list[str]], numbers: list[str | int], none: set[str]
+) -> None:
+    rows: dict[tuple[str | None, str | int], int] = {}
+    for row, place in enumerate(zip(draft.household, numbers, strict=True)):
+        if row in draft.left_out or place[0] is None or place[1] == "":
+            continue
+        if (first := rows.setdefault(place, row)) != row:
+            draft.fault(
+                row,
+                "a line number twice in one household (if households are numbered afresh in each "
+                'place, name both columns: columns.household = ["place", "household"])',
+                f"{draft.name(first)} and line {draft.lines[row]}",
+            )
+    for kind, texts in columns.items():
+        if kind not in draft.given:
+            continue
+        links, keys = draft.links(kind), {text: key_of(text) for text in set(texts)}
+        nobody = {text for text in keys if cells.is_missing(text) or word_key(text) in none}
+        usual = {t for t, key in keys.items() if key in _NO_LINE or not re.match(r"\d", t)}
+        usual = {text for text in usual if re.fullmatch(r"-?[\d.]+|(?i:no|not .*|none)", text)}
+        for row, text in enumerate(texts):
+            if text not in nobody and row not in draft.left_out:
+                links[row] = rows.get((draft.household[row], keys[text]), NOBODY)
+                if links[row] == NOBODY and text not in usual:
+                    said = f"{draft.name(row)} names {quoted(text)}"
+                    draft.slip(
+                        row, f"a {kind}'s line that is not in the household or `no_link`", said
+                    )
+
+
+def _find_co_wives(draft: Draft) -> None:
+    """Several women of one household name one man, who names one of them or nobody."""
+    partner, male = draft.partner, draft.male
+    for row, other in enumerate(partner):
+        if other == NOBODY or partner[other] == row:
+            continue
+        if draft.by_relations and partner[other] == NOBODY:
+            draft.infer("partner", other, row)
+        elif (first := partner[other]) != NOBODY and partner[first] == other:
+            is_at_home = draft.household[row] == draft.household[other] is not None
+            if is_at_home and male[other] and not male[row] and not male[first]:
+                draft.co_wife_of[row], partner[row] = other, NOBODY
+
+
+def _drop_impossible(draft: Draft) -> None:
+    """Surveys have such slips, and the rest of the file is none the worse for them."""
+    for kind in ("mother", "father"):
+        links = draft.links(kind)
+        for row, parent in enumerate(links):
+            if parent == NOBODY or parent in draft.gone:
+                continue
+            born, elder = draft.born[row], draft.born[parent]
+            if draft.male[parent] != (kind == "father"):
+                wrong = f"a {'male' if draft.male[parent] else 'female'} {kind}"
+            elif parent == row or (born is not None and elder is not None and born <= elder):
+                wrong = "a parent who is younger than the child, or the same age"
+            else:
+                continue
+            links[row] = NOBODY
+            draft.slip(row, wrong, f"{draft.name(parent)}, {kind} of {draft.name(row)}")
+    partner = draft.partner
+    wrongs = [r for r, o in enumerate(partner) if o != NOBODY and (partner[o] != r or o == r)]
+    for row in wrongs:
+        said = f"{draft.name(row)} names {draft.name(partner[row])}"
+        draft.slip(row, "a one-sided partner", said)
+        partner[row] = NOBODY
