@@ -1,5 +1,6 @@
 """`census`: the size and class of each household."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -39,7 +40,9 @@ def census(
         from des.analysis.listings import census_of_file
 
         with running.without_collections():
-            write_rows(sys.stdout, COLUMNS, census_of_file(source, year, community, given, "--"))
+            text = io.StringIO()  # a write for each of many short lines would take seconds
+            write_rows(text, COLUMNS, census_of_file(source, year, community, given, "--"))
+        sys.stdout.write(text.getvalue())
         return
     if given:
         raise InputError("--set and --reading say how to read a listing, and this is a run.")

@@ -5,7 +5,7 @@ people on the path between them are added as absent, so that a census and a run 
 """
 
 from des.files.draft import ABSENT, DEAD, NOBODY, Draft
-from des.files.relations import KIN_RELATIONS
+from des.files.relations import KIN_RELATIONS, NOT_KIN
 
 _GENERATIONS_UP = 3  # as far as the classes look for kin
 _GENERATION_YEARS = 18
@@ -36,8 +36,8 @@ class ImpliedKin:
                 is_wife = self._paths[start] == ("S",) and not self._draft.male[start]
                 self._head = self._draft.imply(is_wife or self._paths[start] != ("S",))
                 self._attach(start)
-            tried |= self._tied_to(row) if self._paths[row][:1] == ("S",) else set()
-            if row not in self._tied_to(start):
+            tried |= self._tied_to(row)
+            if start not in self._tied_to(row):
                 self._attach(row)
             tied = self._tied_to(start)
         return tied
@@ -45,6 +45,10 @@ class ImpliedKin:
     def _is_kin(self, row: int) -> bool:
         term = self._draft.terms[row]
         return term is not None and term.relation in KIN_RELATIONS
+
+    def _is_stranger(self, row: int) -> bool:
+        term = self._draft.terms[row]
+        return term is not None and term.relation in NOT_KIN
 
     def _remember(self, one: int, other: int) -> None:
         self._former.setdefault(one, []).append(other)
@@ -60,7 +64,7 @@ class ImpliedKin:
         return found
 
     def _tied_to(self, start: int) -> set[int]:
-        family = [row for row in self._rows if self._is_kin(row) or not self._paths[row]]
+        family = [row for row in self._rows if not self._is_stranger(row)]
         waiting = {row: self._forebears(row) for row in family if row != start}
         tied, known = {start}, self._forebears(start)
         while reached := [row for row, theirs in waiting.items() if not known.isdisjoint(theirs)]:
@@ -85,7 +89,8 @@ class ImpliedKin:
         if path == "P" and self._head < draft.count:
             path = "PS"  # not the head's own mother, by the links or by age
         if not path or (len(path) == 1 and path != "B" and self._head < draft.count):
-            return  # the links deny what the word says
+            draft.oddities.add("a relation that the links or the ages deny", draft.name(row))
+            return
         person = self._head
         for place, step in enumerate(path[:-1], 2):
             is_last = place == len(path)
@@ -118,9 +123,14 @@ class ImpliedKin:
         return self._made[name]
 
     def _new_parent(self, row: int, male: bool) -> int:
-        links = self._draft.father if male else self._draft.mother
-        links[row] = self._draft.imply(male)
-        return links[row]
+        draft = self._draft
+        links, others = (draft.father, draft.mother) if male else (draft.mother, draft.father)
+        parent = links[row] = draft.imply(male)
+        other = others[row]
+        is_alone = other in self._rows and draft.partner[other] == NOBODY
+        if is_alone and draft.status[other] in ("widowed", "married") and other not in self._former:
+            self._former_union(other, parent)
+        return parent
 
     def _join(self, person: int, step: str, row: int) -> None:
         """Make `row` the spouse, child, parent or sibling of `person`."""
@@ -131,9 +141,8 @@ class ImpliedKin:
             self._siblings(person, row)
         else:
             parent, child = (person, row) if step == "C" else (row, person)
-            if parent >= draft.count and self._has_parent(child, draft.male[parent]):
-                if self._is_unsexed(parent):
-                    draft.male[parent] = not draft.male[parent]
+            if self._has_parent(child, draft.male[parent]) and self._is_unsexed(parent):
+                draft.male[parent] = not draft.male[parent]
             if not self._has_parent(child, draft.male[parent]):
                 self._set_parent(child, parent)
 
@@ -143,6 +152,8 @@ class ImpliedKin:
     def _is_unsexed(self, row: int) -> bool:
         """Whether nothing rests yet on the sex of an implied person."""
         draft = self._draft
+        if row < draft.count:
+            return False
         implied = range(row, len(draft.male))
         parents = {
             links[r] for r in (*self._rows, *implied) for links in (draft.mother, draft.father)
@@ -162,9 +173,10 @@ class ImpliedKin:
             if links[one] == links[other] == NOBODY:
                 links[other] = self._new_parent(one, male)
             for known, unknown in ((one, other), (other, one)):
-                if links[unknown] == NOBODY != links[known]:
-                    if unknown >= draft.count or draft.household[links[known]] is None:
-                        links[unknown] = links[known]
+                # Between two who are listed, a link to a resident would have been found already.
+                is_new = unknown >= draft.count or draft.household[links[known]] is None
+                if links[unknown] == NOBODY != links[known] and is_new:
+                    links[unknown] = links[known]
 
     def _former_union(self, one: int, other: int) -> None:
         draft = self._draft
@@ -179,11 +191,9 @@ class ImpliedKin:
         theirs, ours = (
             (draft.father, draft.mother) if draft.male[absent] else (draft.mother, draft.father)
         )
-        for child in self._rows if present != self._head else ():
-            if ours[child] == present and theirs[child] == NOBODY:
-                is_stepchild = self._paths[child][:1] == ("SC",)
-                theirs[child] = (
-                    NOBODY
-                    if is_stepchild or (is_dead and draft.partner[present] != NOBODY)
-                    else absent
-                )
+        if present == self._head or draft.partner[present] != NOBODY:
+            return
+        for child in self._rows:
+            is_stepchild = self._paths[child][:1] == ("SC",)
+            if ours[child] == present and theirs[child] == NOBODY and not is_stepchild:
+                theirs[child] = absent

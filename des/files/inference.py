@@ -25,6 +25,7 @@ class Habits:
 
     wives_take_surnames: bool
     has_statuses: bool
+    in_law_may_mean_step: bool
 
     @classmethod
     def of(cls, draft: Draft) -> "Habits":
@@ -33,7 +34,11 @@ class Habits:
             for row, term in enumerate(draft.terms[: len(draft.surname)])
             if term and term.paths == ("S",) and row and draft.head[row - 1] and draft.surname[row]
         ]
-        return cls(sum(alike) > 0.8 * len(alike), any(draft.status))
+        has_young_in_laws = any(
+            term and term.paths == ("CS",) and born is not None and -born < 12 * _YOUNGEST_PARTNER
+            for term, born in zip(draft.terms, draft.born, strict=True)
+        )
+        return cls(sum(alike) > 0.8 * len(alike), any(draft.status), has_young_in_laws)
 
 
 class Inference:
@@ -51,6 +56,7 @@ class Inference:
         """Returns the paths that each row can still be."""
         if self._open:
             self._read_blanks()
+            self._unmarried_couples()
             self._read_old_usage()
         if "partner" in self._open:
             self._heads_spouses()
@@ -103,7 +109,9 @@ class Inference:
             return False
         if self._is_married(row):
             return not self._is_under(row, _YOUNGEST_PARTNER)
-        return draft.status[row] is None and not self._is_under(row, _CHILDBEARING[0] + 1)
+        # Where others have a status, the young go without because they are single.
+        youngest = 20 if self._habits.has_statuses else _CHILDBEARING[0]
+        return draft.status[row] is None and not self._is_under(row, youngest)
 
     def _could_bear(self, parent: int, row: int) -> bool:
         gap = self._older_by(parent, row)
@@ -148,15 +156,41 @@ class Inference:
         for row in self._kin_at("CS"):
             is_single = self._draft.status[row] == "never_married"
             is_young = self._is_under(row, _CHILDBEARING[0]) and not self._is_married(row)
-            if self._paths[row] == ("CS",) and (is_single or is_young):
+            is_alone = self._draft.partner[row] == NOBODY
+            if self._paths[row] == ("CS",) and is_alone and (is_single or is_young):
                 term = kin_term("SC", male=self._draft.male[row])
                 self._reread(row, term, "a child-in-law who never married, taken as a stepchild")
+        if self._head != NOBODY and self._draft.status[self._head] == "never_married":
+            for row in [] if self._kin_at("S") else self._kin_at("SP"):
+                if self._paths[row] == ("SP",):
+                    how = "a parent-in-law of a head who never married, taken as a step-parent"
+                    self._reread(row, kin_term("PS", male=self._draft.male[row]), how)
 
     # Couples.
 
     def _marry(self, one: int, other: int) -> None:
         self._draft.infer("partner", one, other)
         self._draft.infer("partner", other, one)
+
+    def _unmarried_couples(self) -> None:
+        """A single or divorced "daughter-in-law" beside a son lives with him."""
+        draft = self._draft
+        if "partner" not in self._open or self._habits.in_law_may_mean_step:
+            return
+        for row in self._rows:
+            above = self._before(row)
+            if above in (NOBODY, self._head) or draft.male[above] == draft.male[row]:
+                continue
+            are_apt = all(
+                draft.status[each] in ("never_married", "divorced", "separated")
+                and draft.partner[each] == NOBODY
+                and not self._is_under(each, _CHILDBEARING[0])
+                for each in (above, row)
+            )
+            is_in_law = self._paths[row] and all(path[-1:] == "S" for path in self._paths[row])
+            is_theirs = self._group(above) == self._group(row) and any(self._joins(above, row))
+            if are_apt and is_in_law and is_theirs:
+                self._marry(above, row)
 
     def _heads_spouses(self) -> None:
         draft, head = self._draft, self._head
@@ -275,7 +309,11 @@ class Inference:
             cost = 1 + (not draft.male[first]) if is_next else 8
         else:
             return _IMPOSSIBLE
-        if gap is not None and not -15 <= gap <= 30 and not (joins and (is_next or stated == 2)):
+        if (
+            gap is not None
+            and not -15 <= gap <= 30
+            and not (is_next + bool(joins) + (stated == 2) > 1)
+        ):
             return _IMPOSSIBLE
         if gap is not None and not -22 <= gap <= 40 and not is_next and joins[0][0][-1:] != "P":
             return _IMPOSSIBLE
@@ -324,7 +362,7 @@ class Inference:
                     self._set_parent(row, elder)
 
     def _is_likeliest(self, row: int, path: str) -> bool:
-        """A lone sister-in-law with the head's surname is a brother's widow, not a wife's sister."""
+        """A sister-in-law with the head's surname is a brother's widow, not a wife's sister."""
         if self._paths[row][0] == path:
             return True
         is_couple = self._draft.partner[row] != NOBODY

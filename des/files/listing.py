@@ -113,9 +113,9 @@ def _forget_those_left_out(draft: Draft) -> None:
         raise InputError("\n".join([f"{draft.source}: nobody is left.", *draft.notes]))
     needed = [row for row in range(draft.count) if row not in out]
     implied = set(range(draft.count, len(draft.male)))
-    former = {one: [] for one, _ in draft.past_unions}  # type: dict[int, list[int]]
+    former: dict[int, list[int]] = {}
     for one, other in draft.past_unions:
-        former[one].append(other)
+        former.setdefault(one, []).append(other)
     for row in needed:
         for other in implied.intersection(
             (draft.mother[row], draft.father[row], *former.get(row, ()))

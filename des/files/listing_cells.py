@@ -39,6 +39,12 @@ def key_of(label: str) -> str | int:
     return int(code) if code.isascii() and code.isdigit() and len(code) < 100 else code
 
 
+def are_plain_numbers(texts: list[str]) -> bool:
+    """Whether each is a whole number above zero, in the one way of writing it."""
+    digits, starts = "".join(texts), " ".join(["", *texts])
+    return digits.isascii() and digits.isdigit() and all(texts) and " 0" not in starts
+
+
 def word_key(text: object) -> str:
     """How a cell is matched with a user's own word or code. Accents count, in any script."""
     spaced = " ".join(unicodedata.normalize("NFC", str(text)).casefold().split())
@@ -115,6 +121,9 @@ class CellReader:
 
     def _households(self) -> None:
         table, draft = self._table, self._draft
+        if len(self._layout.household) == 1 and are_plain_numbers(self._texts("household")):
+            draft.household = list(self._texts("household"))
+            return
         parts = [table.convert(column, _household) for column in self._layout.household]
         if len(parts) > 1:
             draft.household = [
@@ -154,7 +163,7 @@ class CellReader:
         if draft.left_out:
             draft.notes.append(
                 f"left out {len(draft.left_out):,} rows with no sex, age or relation, as empty "
-                f"buildings: {', '.join(listed[:5])}{', ...' * (len(listed) > 5)}."
+                f"buildings ({', '.join(listed[:5])}{', ...' * (len(listed) > 5)})."
             )
 
     def _own_words(self, key: str, built_in: Mapping[str, str]) -> dict[str, str]:
@@ -368,8 +377,6 @@ class CellReader:
 
 
 def _household(text: str) -> str | None:
-    if text.isdigit():
-        return text
     return None if cells.is_missing(text) or key_of(text) == "-1" else cells.plain_code(text)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from des.files import population_checks as checks
 from des.files.draft import NOBODY, Draft
@@ -77,7 +78,7 @@ def _suspects(draft: Draft) -> tuple[list[int], bool]:
     """And whether every parent is known to be older than the child, which rules out a cycle."""
     count, rows = draft.count, np.arange(len(draft.male))
     born = np.array(draft.born, dtype=float)  # None becomes NaN, which fails every comparison
-    male = np.array(draft.male)
+    male, partner = np.array(draft.male), np.array(draft.partner)
     suspect, ages_rise = np.zeros(len(rows), dtype=bool), True
     for links, is_father in ((draft.mother, False), (draft.father, True)):
         parent = np.array(links)
@@ -87,12 +88,8 @@ def _suspects(draft: Draft) -> tuple[list[int], bool]:
         )
         suspect |= has & ~(is_usual & (male[parent] == is_father))
         ages_rise &= bool(np.all(months[has] > 0))
-        suspect |= has & (parent == np.array(draft.partner))
-    partner, household, status = (
-        np.array(draft.partner),
-        _codes(draft.household),
-        _codes(draft.status),
-    )
+        suspect |= has & (parent == partner)
+    household, status = codes_of(draft.household), codes_of(draft.status)
     is_plain = (partner[partner] == rows) & (partner != rows) & (status == status[partner])
     is_plain &= (household == household[partner]) & (born <= -12 * checks.YOUNGEST_PARTNER_YEARS)
     suspect |= (partner != NOBODY) & ~is_plain
@@ -104,6 +101,7 @@ def _suspects(draft: Draft) -> tuple[list[int], bool]:
     return np.flatnonzero(suspect[:count]).tolist(), ages_rise
 
 
-def _codes(texts: list[str | None]) -> "np.ndarray[tuple[int], np.dtype[np.int64]]":
-    numbers = dict(zip(texts, range(len(texts)), strict=True))
-    return np.fromiter(map(numbers.__getitem__, texts), np.int64, len(texts))
+def codes_of(values: Sequence[object]) -> NDArray[np.int64]:
+    """For each value, the place where it last comes, so that equal values get equal numbers."""
+    last = dict(zip(values, range(len(values)), strict=True))
+    return np.fromiter(map(last.__getitem__, values), np.int64, len(values))

@@ -1,6 +1,7 @@
 """Each household of a listing in turn: whether it is private, and how its people are related."""
 
 from collections import Counter
+from itertools import pairwise
 
 import attrs
 
@@ -130,7 +131,7 @@ def _under_each_head(draft: Draft, rows: list[int], may_marry: bool) -> list[lis
     lines = ", ".join(str(draft.lines[row]) for row in heads[:10])
     draft.slip(first, "several heads", f"household {draft.household[first]} (lines {lines})")
     starts = [0, *(rows.index(head) for head in heads[1:]), len(rows)]
-    return [rows[start:end] for start, end in zip(starts, starts[1:], strict=False)]
+    return [rows[start:end] for start, end in pairwise(starts)]
 
 
 def _doubt_sexes(draft: Draft) -> None:

@@ -154,7 +154,7 @@ def _own_columns(
             raise InputError(
                 f"{table.source}: `columns` has the key {role}. {suggest(role, ROLES)}"
             )
-        if len(wanted) > 1 and role not in ("household",):
+        if len(wanted) > 1 and role != "household":
             raise InputError(f"{table.source}: columns.{role} names {len(wanted)}, expected one.")
         for name in wanted:
             if name not in names:

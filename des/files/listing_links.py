@@ -5,7 +5,7 @@ from itertools import repeat
 
 from des.files import cells
 from des.files.draft import NOBODY, Draft
-from des.files.listing_cells import key_of, word_key
+from des.files.listing_cells import are_plain_numbers, key_of, word_key
 from des.files.listing_layout import LINKS, Layout
 from des.files.people import PopulationOptions
 from des.files.table import Table, quoted
@@ -20,8 +20,7 @@ def read_links(draft: Draft, table: Table, layout: Layout, options: PopulationOp
     none = set(map(word_key, options.no_link or ()))
     if "id" in at:
         draft.labels = table.columns[at["id"]]
-        by_key = _number_people(draft)
-        _links_by_id(draft, {k: table.columns[at[k]] for k in LINKS if k in at}, by_key, none)
+        _read_ids(draft, {k: table.columns[at[k]] for k in LINKS if k in at}, none)
     else:
         draft.ids = list(range(1, draft.count + 1))
         draft.labels = list(map(str, draft.ids))
@@ -43,16 +42,22 @@ def read_links(draft: Draft, table: Table, layout: Layout, options: PopulationOp
         _drop_impossible(draft)
 
 
+def _read_ids(draft: Draft, columns: dict[str, list[str]], none: set[str]) -> None:
+    labels = draft.labels
+    by_text = dict(zip(labels, range(draft.count), strict=True))
+    if len(by_text) == draft.count and are_plain_numbers(labels) and max(map(len, labels)) < 10:
+        draft.ids = list(map(int, labels))
+    else:
+        by_text = {str(key): row for key, row in _number_people(draft).items()}
+    by_text[""] = NOBODY
+    for kind, texts in columns.items():
+        if kind in draft.given:
+            _links_by_id(draft, kind, texts, by_text, none)
+
+
 def _number_people(draft: Draft) -> dict[str | int, int]:
     """Sets our ids, and returns the row of each of the file's."""
     labels, rows = draft.labels, dict[str | int, int]()
-    digits = "".join(labels)
-    if digits.isascii() and digits.isdigit() and all(labels) and max(map(len, labels)) < 100:
-        rows = dict(zip(map(int, labels), range(draft.count), strict=True))
-        if len(rows) == draft.count and min(rows) > 0 and max(rows) <= LARGEST_ID:  # type: ignore[operator]
-            draft.ids = list(map(int, rows))
-            return rows
-        rows = {}
     for row, label in enumerate(labels):
         if row in draft.left_out:
             continue
@@ -73,28 +78,19 @@ def _number_people(draft: Draft) -> dict[str | int, int]:
 
 
 def _links_by_id(
-    draft: Draft, columns: dict[str, list[str]], by_key: dict[str | int, int], none: set[str]
+    draft: Draft, kind: str, texts: list[str], by_text: dict[str, int], none: set[str]
 ) -> None:
-    by_text = dict(zip(draft.labels, range(draft.count), strict=True)) if columns else {}
-    if len(by_key) < draft.count:
-        by_text = {draft.labels[row]: row for row in by_key.values()}
-    for kind, texts in columns.items():
-        if kind not in draft.given:
-            continue
-        found = {}
-        for text in set(texts) - by_text.keys():
-            means_nobody = cells.is_missing(text) or key_of(text.lower()) in (0, "-1", "none")
-            missing = NOBODY if means_nobody or word_key(text) in none else _UNREAD
-            found[text] = by_key.get(key_of(text), missing) if text else NOBODY
-        by_text |= found
-        links = draft.links(kind)
-        links[:] = map(by_text.get, texts, repeat(NOBODY))
-        for row in range(draft.count) if _UNREAD in links else ():
-            if links[row] == _UNREAD:
-                links[row] = NOBODY
-                example = f"id {draft.labels[row][:40]} (line {draft.lines[row]})"
-                said = f"{example} names {quoted(texts[row])}"
-                draft.fault(row, f"a {kind} who is not in the file", said)
+    links = draft.links(kind)
+    links[:] = map(by_text.get, texts, repeat(_UNREAD))
+    for row in [r for r, link in enumerate(links) if link == _UNREAD] if _UNREAD in links else ():
+        if (text := texts[row]) not in by_text:
+            is_none = cells.is_missing(text) or key_of(text.lower()) in (0, "-1", "none")
+            missing = NOBODY if is_none or word_key(text) in none else _UNREAD
+            by_text[text] = by_text.get(str(key_of(text)), missing)
+        links[row] = max(by_text[text], NOBODY)
+        if by_text[text] == _UNREAD:
+            said = f"id {draft.labels[row][:40]} (line {draft.lines[row]}) names {quoted(text)}"
+            draft.fault(row, f"a {kind} who is not in the file", said)
 
 
 def _links_by_line(

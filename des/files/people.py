@@ -10,6 +10,7 @@ import attrs
 from des.errors import InputError
 
 T = TypeVar("T")
+_BATCH_ROWS = 500  # few enough to stay in the processor's cache
 Attribute = str | int | float
 
 
@@ -150,12 +151,18 @@ def by_row(
 
 
 def from_columns(kind: type[T], columns: Mapping[str, Sequence[Any]]) -> list[T]:
-    """As calling `kind` on each row, in a fifth of the time that a frozen class takes."""
+    """As calling `kind` on each row, in half the time that a frozen class takes."""
     count = len(columns["id"])
-    made = list(map(object.__new__, repeat(kind, count)))
-    for field in attrs.fields(kind):  # type: ignore[arg-type]
-        values = columns[field.name] if field.name in columns else repeat(field.default)
-        deque(map(getattr(kind, field.name).__set__, made, values), maxlen=0)
+    fields = [
+        (getattr(kind, f.name).__set__, iter(columns.get(f.name, repeat(f.default))))
+        for f in attrs.fields(kind)  # type: ignore[arg-type]
+    ]
+    made: list[T] = []
+    for done in range(0, count, _BATCH_ROWS):
+        batch = list(map(object.__new__, repeat(kind, min(_BATCH_ROWS, count - done))))
+        for put, values in fields:
+            deque(map(put, batch, values), maxlen=0)
+        made += batch
     return made
 
 

@@ -1,7 +1,7 @@
 """The words in which listings give a relation to the head, without accents, spaces or hyphens.
 
-A path spells a relation from the head outwards: S is a spouse, C a child, P a parent and B a brother
-or sister. So CS is a child's spouse. Where a word can mean several paths, the likeliest is first.
+A path spells a relation from the head outwards: S is a spouse, C a child, P a parent and B a
+sibling. So CS is a child's spouse. Where a word can mean several paths, the likeliest is first.
 """
 
 # Paths, then the words for a man, for a woman, and for either.

@@ -74,6 +74,40 @@ def split(
             ) from None
 
 
+def plain_columns(text: str, header: list[str], delimiter: str) -> list[list[str]] | None:
+    """The columns below the first line, as `split` would give them. None unless every line is
+    plainly a row: no quotation marks, every cell there, and a code such as 12 or h7 first."""
+    import numpy as np
+    import pyarrow as pa
+    import pyarrow.compute as pc
+    from pyarrow import csv as arrow_csv
+
+    body = text.partition("\n")[2].rstrip("\n")
+    if '"' in body or any(map(str.isdigit, header[0])):
+        return None
+    names = list(map(str, range(len(header))))
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(body.encode()),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False),
+            arrow_csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except (pa.ArrowInvalid, UnicodeError):
+        return None
+    longest = sum(pc.max(pc.binary_length(column)).as_py() + 1 for column in table.columns)
+    are_codes = pc.all(pc.match_substring_regex(table.column(0), r"^\w*\d\w*$")).as_py()
+    if longest > _LONGEST_LINE or not are_codes:
+        return None
+    columns = []
+    for column in table.columns:
+        coded = column.combine_chunks().dictionary_encode()  # one copy of each text saves memory
+        texts = np.array(list(map(str.strip, coded.dictionary.to_pylist())), dtype=object)
+        places = np.frombuffer(coded.indices.buffers()[1], np.int32, len(coded))
+        columns.append(texts[places].tolist())
+    return columns
+
+
 def find_in_text(text: str, source: str, score: HeaderScore) -> tuple[Start, str] | None:
     """The table's start and its delimiter."""
     lines = list(islice(lines_of(text, source), TITLE_LINES))

@@ -21,6 +21,7 @@ from des.files.rows import (
     is_note,
     is_plain_note,
     lines_of,
+    plain_columns,
     split,
 )
 from des.files.text import decode
@@ -30,6 +31,7 @@ T = TypeVar("T")
 
 _MOST_LINES = 20_000_000
 _BATCH_ROWS = 5000
+_QUICK_FROM_CHARACTERS = 200_000
 _NOT_TABLES = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV",
     b"\x1f\x8b": "a gzip archive. Unpack it first",
@@ -154,8 +156,31 @@ def _from_text(text: str, source: str, score: HeaderScore, expected: str) -> Tab
     if found is None:
         raise no_header(source, islice(lines_of(text, source), 200), expected)
     start, delimiter = found
+    if (table := _plain_table(text, start, source, delimiter)) is not None:
+        return table
     below = islice(lines_of(text, source), start.line, None)
     return collect(start, split(below, delimiter, source, start.line), source, delimiter)
+
+
+def _plain_table(text: str, start: Start, source: str, delimiter: str) -> Table | None:
+    """The quick way through a big table that has nothing in it but full rows."""
+    header = start.header
+    is_plain = start.line == 1 and all(header) and header[0] != "Unnamed: 0" and delimiter != " "
+    if len(text) < _QUICK_FROM_CHARACTERS or not is_plain or len(header) > MOST_COLUMNS:
+        return None
+    columns = plain_columns(text, header, delimiter)
+    if columns is None:
+        return None
+    lines = range(2, len(columns[0]) + 2)
+    return Table(
+        source=source,
+        title="",
+        notes="",
+        header=header,
+        columns=columns,
+        lines=lines,
+        delimiter=delimiter,
+    )
 
 
 def _from_workbook(

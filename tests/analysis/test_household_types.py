@@ -108,7 +108,7 @@ CASES = {
     "son+wife nephew/servant": "3a",
     "son+wife stranger+strangers_wife/lodger": "3a",
     "*son+wife stranger/non-relative": "3a",
-    "*son+wife girl/daughter stranger/cousin": "6",
+    "*son+wife girl/daughter stranger/cousin": "4c",
     "*stranger wife/wife girl/daughter": "6",
 }
 

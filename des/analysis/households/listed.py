@@ -7,12 +7,13 @@ from operator import attrgetter
 
 import numpy as np
 
-from des.analysis.columns import LONG_AGO, NEVER, NOBODY, Unions
+from des.analysis.columns import LONG_AGO, NEVER, NOBODY, Ints, Unions
 from des.analysis.households.census import Entry
 from des.analysis.households.classes import INDETERMINATE, classify, head_of
 from des.analysis.households.ties import STATUSES, Member, Pedigree, Residents
 from des.analysis.stories.sentences import count
 from des.errors import InputError, InputWarning
+from des.files.listing_checks import codes_of
 from des.files.people import Individual, Population
 from des.files.roles import KIN, RELATION_COLUMNS, outsiders, roles
 from des.vocabulary import LODGING, SERVICE
@@ -60,7 +61,7 @@ class _Listed:
         self._shapes = _shapes(people, born, (mother, father, partner), unions)
         self._known: dict[tuple[int, ...], tuple[Entry, int]] = {}
 
-    def _rows(self, items: Sequence[object], key: str) -> np.ndarray:
+    def _rows(self, items: Sequence[object], key: str) -> Ints:
         ids = map(attrgetter(key), items)
         return np.fromiter(map(self._row_of.__getitem__, ids), np.int64, len(items))
 
@@ -134,17 +135,15 @@ class _Listed:
 
 
 def _shapes(
-    people: Sequence[Individual], born: np.ndarray, links: Sequence[np.ndarray], unions: Unions
+    people: Sequence[Individual], born: Ints, links: Sequence[Ints], unions: Unions
 ) -> list[int]:
     """A number for all that the class can owe to each row: what it says, its rank by age in the
     household, and how many rows away its links are. NOBODY where more than that could matter."""
 
-    def coded(*keys: str) -> np.ndarray:
-        values = list(map(attrgetter(*keys), people))
-        first = dict(zip(values, range(len(values)), strict=True))
-        return np.fromiter(map(first.__getitem__, values), np.int64, len(values))
+    def coded(*keys: str) -> Ints:
+        return codes_of(list(map(attrgetter(*keys), people)))
 
-    def places(order: np.ndarray) -> np.ndarray:
+    def places(order: Ints) -> Ints:
         found = np.empty(len(order), np.int64)
         found[order] = np.arange(len(order)) - np.searchsorted(home[order], home[order])
         return found
