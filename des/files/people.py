@@ -1,12 +1,16 @@
 """A population as plain data. Months count from the start of a run, so none is above zero."""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
-from typing import Any
+from itertools import repeat
+from typing import Any, TypeVar
 
 import attrs
 
 from des.errors import InputError
 
+T = TypeVar("T")
+_BATCH_ROWS = 500  # few enough to stay in the processor's cache
 Attribute = str | int | float
 
 
@@ -20,6 +24,22 @@ class PopulationOptions:
     decimal: str | None = None
     drop_impossible_unions: bool = False
     emigrant_group: int | None = None  # 0 says that no group holds emigrants
+    columns: Mapping[str, Sequence[str] | str] | None = None
+    relations: Mapping[str, str] | None = None
+    statuses: Mapping[str, str] | None = None
+    codes: str | None = None
+    no_link: Sequence[Attribute] | None = None
+    no_age: Sequence[Attribute] | None = None
+    links: str | None = None
+    unknown_ages: str | None = None
+    no_household: str | None = None
+    institutions: Sequence[Attribute] | None = None
+    private: Sequence[Attribute] | None = None
+    set_aside: bool = False
+
+
+_KEYS = tuple(attrs.fields_dict(PopulationOptions))
+LISTING_KEYS = _KEYS[_KEYS.index("columns") :]
 
 
 @attrs.frozen
@@ -37,8 +57,10 @@ class Individual:
     marital_status: str | None = None
     head: bool = False
     attributes: dict[str, Attribute] = attrs.field(factory=dict)  # a blank cell has no entry
-    age_known: bool = True  # if not, `born` is 0 and means nothing
+    age_known: bool = True  # if not, `born` is 0 or, for a run, an estimate
     left: int | None = None  # when they emigrated
+    relation: str | None = None  # to the head: one of `relations.RELATIONS`
+    co_wife_of: int | None = None  # her husband, whose `partner` is another wife
 
 
 @attrs.frozen
@@ -65,6 +87,10 @@ class Population:
     source: str = ""
     socsim_month: int | None = None  # SOCSIM's number for our month 0
     emigrants: tuple[Individual, ...] = ()
+    # What the reading of a listing found, for its census. A run does not keep these.
+    set_aside: tuple[tuple[str, str], ...] = attrs.field(default=(), eq=False)  # with the reason
+    unsettled: tuple[str, ...] = attrs.field(default=(), eq=False)  # rows contradict each other
+    unplaced: tuple[str, ...] = attrs.field(default=(), eq=False)  # someone may or may not be kin
 
     @classmethod
     def of(
@@ -122,6 +148,22 @@ def by_row(
             if value is not None:
                 row[name] = value
     return rows
+
+
+def from_columns(kind: type[T], columns: Mapping[str, Sequence[Any]]) -> list[T]:
+    """As calling `kind` on each row, in half the time that a frozen class takes."""
+    count = len(columns["id"])
+    fields = [
+        (getattr(kind, f.name).__set__, iter(columns.get(f.name, repeat(f.default))))
+        for f in attrs.fields(kind)  # type: ignore[arg-type]
+    ]
+    made: list[T] = []
+    for done in range(0, count, _BATCH_ROWS):
+        batch = list(map(object.__new__, repeat(kind, min(_BATCH_ROWS, count - done))))
+        for put, values in fields:
+            deque(map(put, batch, values), maxlen=0)
+        made += batch
+    return made
 
 
 def _columns(rows: Sequence[object], kind: type) -> dict[str, list[Any]]:
