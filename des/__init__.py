@@ -20,18 +20,22 @@ if TYPE_CHECKING:
     from des.analysis.kin.table import kin
     from des.analysis.listings import census, link
     from des.analysis.measures import Measures
+    from des.comparing import compare
+    from des.evidence.sources import observe
     from des.new_scenario import init
     from des.report.report import Report
     from des.results.run import Run, load_run
     from des.scenario.schema import Scenario
     from des.simulation import Simulation, load_scenario, register, simulate
     from des.study.calibrating import calibrate
+    from des.study.comparison import Comparison
     from des.study.sweep_result import Sweep, load_sweep
     from des.study.sweeping import sweep
 
 sys.meta_path.insert(0, Finder())
 
 __all__ = [
+    "Comparison",
     "InputError",
     "InputWarning",
     "Measures",
@@ -44,6 +48,7 @@ __all__ = [
     "audit",
     "calibrate",
     "census",
+    "compare",
     "init",
     "kin",
     "kin_graph",
@@ -51,6 +56,7 @@ __all__ = [
     "load_run",
     "load_scenario",
     "load_sweep",
+    "observe",
     "register",
     "relatives",
     "simulate",
@@ -76,6 +82,9 @@ _HOMES = {
     "register": "des.simulation",
     "simulate": "des.simulation",
     "calibrate": "des.study.calibrating",
+    "observe": "des.evidence.sources",
+    "compare": "des.comparing",
+    "Comparison": "des.study.comparison",
     "Sweep": "des.study.sweep_result",
     "load_sweep": "des.study.sweep_result",
     "sweep": "des.study.sweeping",

@@ -143,6 +143,13 @@ class Lives:
         place = np.minimum(np.searchsorted(self._sorted_ids, ids), len(self) - 1)
         return np.where(self._sorted_ids[place] == ids, self._by_id[place], NOBODY)
 
+    def line_of(self, parent: Ints) -> Ints:
+        """Each person's first known forebear through `father` alone, or through `mother`."""
+        root = np.where(parent == NOBODY, np.arange(len(parent)), parent)
+        while not np.array_equal(root[root], root):
+            root = root[root]
+        return root
+
     def _seq_of(self, event: str) -> Ints:
         seq = np.full(len(self), NEVER)
         for part in self._run.arrow.parts("events", ("seq", "person", "event")):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,6 +16,7 @@ from des.errors import InputError
 if TYPE_CHECKING:
     from des.study.plan import Source
     from des.study.sweep_result import Sweep
+    from des.study.sweeping import Sweeper
 
 Jobs = Annotated[
     int | None, typer.Option("--jobs", metavar="N", help="Local processes. Default: one a core.")
@@ -67,9 +69,16 @@ def rerun(
 def carry_out(
     source: Source, out: Path | None, jobs: int | None, scheduler: str | None, check: bool = False
 ) -> Sweep:
+    from des.study.design import plan_sweep
     from des.study.sweeping import Sweeper
 
-    sweeper = Sweeper(source, out)
+    return carry_on(Sweeper(partial(plan_sweep, source), out), out, jobs, scheduler, check)
+
+
+def carry_on(
+    sweeper: Sweeper, out: Path | None, jobs: int | None, scheduler: str | None, check: bool = False
+) -> Sweep:
+    """With a progress bar. `out` is what the user would give again to go on."""
     runs, before = sweeper.design.runs, sweeper.done_before
     if before:
         print(f"{out} already has {before:,} of the {runs:,} runs.", file=sys.stderr)

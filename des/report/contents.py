@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 from des.report import (
     communities,
+    comparison,
     contagion_bands,
     customs,
     epidemic,
@@ -22,6 +23,7 @@ from des.report import (
 )
 from des.report.parts import Part
 from des.report.subject import Subject
+from des.study.comparison import Comparison
 from des.study.sweep_result import Sweep
 
 OF_A_RUN: dict[str, Callable[[Subject], Iterable[Part]]] = {
@@ -50,4 +52,11 @@ OF_A_SWEEP: dict[str, Callable[[Sweep], Iterable[Part]]] = {
     "Neighbourhood": contagion_bands.neighbourhood,
     "Year by year": sweep_years.section,
     "Reproduce": reproducing.of_sweep,
+}
+
+OF_A_COMPARISON: dict[str, Callable[[Comparison], Iterable[Part]]] = {
+    "Answer": comparison.answer,
+    "The evidence on each candidate's bands": comparison.bands,
+    "Can they be told apart?": comparison.confusion,
+    "Method and limits": comparison.method,
 }

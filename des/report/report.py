@@ -1,4 +1,4 @@
-"""`Report`: the page and the figures of a run or a sweep."""
+"""`Report`: the page and the figures of a run, a sweep or a comparison."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -10,10 +10,11 @@ from plotly.graph_objects import Figure
 from des.analysis.selection import house_of
 from des.errors import InputError, suggest
 from des.files.atomic import check_writable, new_file
-from des.report import contents, heading, images, page, parts
+from des.report import comparison, contents, heading, images, page, parts
 from des.report.subject import Subject
 from des.results.run import Run
 from des.scenario.communities import plan_of
+from des.study.comparison import Comparison
 from des.study.sweep_result import Sweep
 
 
@@ -23,20 +24,20 @@ class Report:
 
     def __init__(
         self,
-        source: Run | Sweep,
+        source: Run | Sweep | Comparison,
         houses: Iterable[int] | None = None,
         community: str | None = None,
     ) -> None:
-        if not isinstance(source, Run | Sweep):
+        if not isinstance(source, Run | Sweep | Comparison):
             raise InputError(
                 f"found {source!r}, expected a run or a sweep, as from des.load_run or "
-                "des.load_sweep."
+                "des.load_sweep, or a comparison."
             )
         if isinstance(source, Run):
             if community is not None:
                 plan_of(source.scenario, community)
             source_houses = None if houses is None else _house_ids(source, houses, community)
-            self._source: Subject | Sweep = Subject(source, source_houses, community)
+            self._source: Subject | Sweep | Comparison = Subject(source, source_houses, community)
         elif community is not None:
             raise InputError("community: this is for a run. Report on one of the sweep's runs.")
         elif houses is None:
@@ -47,7 +48,9 @@ class Report:
     @cached_property
     def _sections(self) -> dict[str, list[parts.Part]]:
         source = self._source
-        if isinstance(source, Sweep):
+        if isinstance(source, Comparison):
+            found = {title: list(make(source)) for title, make in contents.OF_A_COMPARISON.items()}
+        elif isinstance(source, Sweep):
             found = {title: list(make(source)) for title, make in contents.OF_A_SWEEP.items()}
         else:
             makers = contents.OF_A_RUN if source.community is None else contents.OF_A_COMMUNITY
@@ -64,7 +67,10 @@ class Report:
         """Write the page. It replaces an earlier report, and no other file."""
         path, source = Path(path), self._source
         check_target(path)
-        top = heading.of_sweep(source) if isinstance(source, Sweep) else heading.of_run(source)
+        if isinstance(source, Comparison):
+            top = comparison.heading(source)
+        else:
+            top = heading.of_sweep(source) if isinstance(source, Sweep) else heading.of_run(source)
         text = page.render(top, self._sections)
         with new_file(path) as draft:
             draft.write_text(text, encoding="utf-8", errors="replace", newline="\n")

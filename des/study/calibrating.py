@@ -94,7 +94,7 @@ class Calibrator:
         seeds = [replicate_seed(self.seed, self._seeds_used + k + 1) for k in range(replicates)]
         self._seeds_used += replicates
         tasks = (
-            Job(settings, seed, rules, with_series=False)
+            Job(settings, seed, rules, with_series=False, observe=self.plan.observe)
             for settings in map(Scenario.to_dict, scenarios)
             for seed in seeds
         )

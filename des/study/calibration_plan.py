@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from des.errors import InputError, suggest
+from des.evidence.observation import KINDS
 from des.scenario import values as v
 from des.study.plan import Plan, Source, read_plan
 
@@ -39,7 +40,7 @@ class Target:
 
 
 def read_calibration(source: Source) -> tuple[Plan, list[Key], list[Target]]:
-    plan = read_plan(source, "calibration", ("fit", "targets"), replicates=(5, 10))
+    plan = read_plan(source, "calibration", ("fit", "targets"), (5, 10), ("observe",))
     ranges, wanted = plan.sections["fit"], plan.sections["targets"]
     if not 1 <= len(ranges) <= MOST_KEYS:
         example = '"pregnancy.multiplier" = [0.5, 2]'
@@ -55,10 +56,13 @@ def read_calibration(source: Source) -> tuple[Plan, list[Key], list[Target]]:
         problem = f"found {plan.replicates}, expected at least {len(wanted) + 3} for these targets."
         raise plan.error("replicates", problem)
     plan.refuse_overlaps("fit", list(ranges))
+    kinds = [kind for kind in KINDS for name in wanted if name.startswith(f"{kind}_")]
+    if kinds and not plan.observe:
+        plan = attrs.evolve(plan, unparsed={"observe": {"as": kinds[0]}})
     keys = [_key(plan, name, ends) for name, ends in ranges.items()]
     targets = [_target(plan, name, each) for name, each in wanted.items()]
     for corner in itertools.product(*((key.low, key.high) for key in keys)):
-        plan.scenario(dict(zip(ranges, corner, strict=True)))
+        plan.check_observation(plan.scenario(dict(zip(ranges, corner, strict=True))))
     lows = {key.name: key.low for key in keys}
     return plan, [_with_grain(plan, key, lows) for key in keys], targets
 

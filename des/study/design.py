@@ -50,6 +50,8 @@ class Design:
     scenario: dict[str, Any] = attrs.field(validator=_is(dict))
     changes: list[dict[str, Any]] = attrs.field(validator=_is(list))
     kin: dict[str, Any] = attrs.field(factory=dict, validator=_is(dict))  # as in the sweep file
+    observe: dict[str, Any] = attrs.field(factory=dict, validator=_is(dict))  # likewise
+    keeps_records: bool = attrs.field(default=False, validator=_is(bool))  # for a comparison
 
     @property
     def runs(self) -> int:
@@ -73,8 +75,9 @@ class Design:
 
     def to_json(self) -> str:
         contents = {"format_version": FORMAT_VERSION, **attrs.asdict(self, recurse=False)}
-        if not self.kin:
-            del contents["kin"]
+        for key in ("kin", "observe", "keeps_records"):
+            if not contents[key]:
+                del contents[key]
         return json.dumps(contents, indent=1, ensure_ascii=False) + "\n"
 
     def difference_from(self, saved: "Design") -> str | None:
@@ -95,6 +98,8 @@ class Design:
         if read_kin(saved.kin) != read_kin(self.kin):
             before, after = (flatten({"kin": design.kin}) for design in (saved, self))
             yield from ((key, before.get(key), after.get(key)) for key in {**before, **after})
+        before, after = (flatten({"observe": design.observe}) for design in (saved, self))
+        yield from ((key, before.get(key), after.get(key)) for key in sorted({*before, *after}))
         for was, now in itertools.zip_longest(saved.axes, self.axes):
             yield "in [vary], an entry", was and _as_written(was), now and _as_written(now)
         for cell in range(1, len(self.changes) + 1):
@@ -122,11 +127,25 @@ def built_in() -> dict[str, Path]:
     return {path.stem: path for path in sorted((CONFIG / "sweeps").glob("*.toml"))}
 
 
+def read_sweep(source: Source) -> tuple[Plan, list[Axis]]:
+    unparsed = ("kin", "observe")
+    plan = read_plan(_find(source), "sweep", ("vary",), replicates=(1, 10), unparsed=unparsed)
+    return plan, _axes(plan)
+
+
+def changed(first: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The sections of one cell's scenario that differ from the first's. None is one that is off."""
+    return {
+        key: settings.get(key)
+        for key in {**first, **settings}
+        if json.dumps(settings.get(key)) != json.dumps(first.get(key))
+    }
+
+
 def plan_sweep(source: Source, earlier_seed: int | None) -> tuple[Design, list[Named]]:
     """Validate every cell. Also returns the user's own rules that the cells name."""
-    plan = read_plan(_find(source), "sweep", ("vary",), replicates=(1, 10), unparsed=("kin",))
+    plan, axes = read_sweep(source)
     kin = _kin(plan)
-    axes = _axes(plan)
     first: dict[str, Any] = {}
     changes, rules = [], set()
     seen: dict[bytes, dict[str, Any]] = {}
@@ -136,6 +155,7 @@ def plan_sweep(source: Source, earlier_seed: int | None) -> tuple[Design, list[N
             scenario = plan.scenario(varied)
             rules.update(own_rules(scenario))
             _check_kin(plan, kin, scenario, varied)
+            plan.check_observation(scenario)
             if scenario.length_months // 12 <= scenario.burn_in_years:
                 message = (
                     f"burn_in_years is {scenario.burn_in_years} and years is {scenario.years}, "
@@ -144,13 +164,9 @@ def plan_sweep(source: Source, earlier_seed: int | None) -> tuple[Design, list[N
                 warnings.warn(message, InputWarning, stacklevel=1)
             settings = scenario.to_dict()
             first = first or settings
-            changed = {
-                key: settings.get(key)
-                for key in {**first, **settings}
-                if json.dumps(settings.get(key)) != json.dumps(first.get(key))
-            }
-            changes.append(changed)
-            twin = seen.setdefault(hashlib.sha256(json.dumps(changed).encode()).digest(), varied)
+            changes.append(changed(first, settings))
+            mark = hashlib.sha256(json.dumps(changes[-1]).encode()).digest()
+            twin = seen.setdefault(mark, varied)
             if twin is not varied:
                 twins.append(f"({assignments(twin)}) and ({assignments(varied)})")
     if twins:
@@ -166,6 +182,7 @@ def plan_sweep(source: Source, earlier_seed: int | None) -> tuple[Design, list[N
         scenario=first,
         changes=changes,
         kin=json.loads(json.dumps(plan.unparsed["kin"], default=_plain)),
+        observe=plan.observe,
     )
     return design, sorted(rules)
 

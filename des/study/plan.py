@@ -9,10 +9,12 @@ from typing import Any
 import attrs
 
 from des.errors import InputError, InputWarning, suggest
+from des.evidence.observation import read_observation
 from des.scenario import loading
 from des.scenario import values as v
 from des.scenario.layers import nested
 from des.scenario.schema import Scenario
+from des.scenario.structure import unstructure
 from des.scenario.toml_file import parse_toml
 from des.simulation import LARGEST_SEED, REGISTERED
 from des.study.toml_text import assignments
@@ -52,6 +54,26 @@ class Plan:
             problem = str(error).removeprefix(f"{self.origin}: ")
             where = f"\nThis is with {assignments(changes)}." if changes else ""
             raise InputError(f"{self.origin}: {problem}{where}") from None
+
+    @property
+    def observe(self) -> dict[str, Any]:
+        """The file's [observe] as plain data, or nothing."""
+        given = self.unparsed.get("observe")
+        if not given:
+            return {}
+        if not isinstance(given, Mapping):
+            raise self.error("observe", v.unexpected(given, "a [section] of keys").problem)
+        observation = read_observation(nested(given), f"{self.origin}: [observe] ")
+        found: dict[str, Any] = unstructure(observation)
+        return found
+
+    def check_observation(self, scenario: Scenario) -> None:
+        if settings := self.observe:
+            observation = read_observation(settings)
+            try:
+                observation.check(scenario)
+            except InputError as error:
+                raise self.error("[observe]", str(error)) from None
 
     def refuse_overlaps(self, section: str, keys: list[str]) -> None:
         """One key would overrule the other, and the results would be labelled with both."""

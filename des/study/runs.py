@@ -12,8 +12,11 @@ import attrs
 import pyarrow as pa
 
 from des.analysis import contagion
+from des.analysis.columns import Floats
 from des.analysis.measures import Measures
 from des.errors import InputError, InputWarning
+from des.evidence.observation import read_observation
+from des.evidence.sources import columns_of, records_of
 from des.results.run import Run
 from des.results.tables import plain
 from des.scenario.loading import from_record
@@ -26,6 +29,7 @@ _STEPS = ("year", "day", "round")
 # A run with up to this many communities has these measures for each, as `population_in_NAME`.
 _MOST_COMMUNITIES = 12
 _BY_COMMUNITY = ("population", "growth_per_year", "mean_household_size", "complex_share")
+RECORDS = "records"
 
 Values = dict[str, float | None]
 
@@ -40,6 +44,8 @@ class Job:
     check: bool = False
     with_series: bool = True
     kin: Mapping[str, Any] = attrs.field(factory=dict)  # a sweep file's [kin]
+    observe: Mapping[str, Any] = attrs.field(factory=dict)  # and its [observe]
+    keeps_records: bool = False  # in place of the measures, for a comparison
 
 
 @attrs.frozen
@@ -71,7 +77,11 @@ def do_job(job: Job) -> Outcome:
             for name, source in run.arrow.sources.items()
             if job.with_series and name != "targets" and source.schema.names[0] in _STEPS
         }
-        outcome = Outcome(values_of(run) | kin_values(run, job.kin), series)
+        if job.keeps_records:
+            records = _packed_records(records_of(run, read_observation(job.observe)))
+            outcome = Outcome(dict(run.counters), {RECORDS: records})
+        else:
+            outcome = Outcome(columns(run, job.kin, job.observe), series)
         _free_worlds(len(run.arrow["people"]))
     return outcome
 
@@ -84,6 +94,12 @@ def _free_worlds(people: int) -> None:
     if _people_unfreed > 4000:
         _people_unfreed = 0
         gc.collect()
+
+
+def columns(run: Run, kin: Mapping[str, Any], observe: Mapping[str, Any]) -> Values:
+    """Those of every study, and those that its file asks for."""
+    found = values_of(run) | kin_values(run, kin)
+    return found | columns_of(run, read_observation(observe)) if observe else found
 
 
 def values_of(run: Run) -> Values:
@@ -115,3 +131,14 @@ def _packed(table: pa.Table) -> bytes:
 
 def unpacked(data: bytes) -> pa.Table:
     return pa.ipc.open_stream(data).read_all()
+
+
+def _packed_records(records: list[Floats]) -> bytes:
+    """A row for each record: its count of units, and their numbers."""
+    numbers = pa.array([each.ravel() for each in records], pa.list_(pa.float64()))
+    return _packed(pa.table({"units": pa.array(map(len, records), pa.int32()), "numbers": numbers}))
+
+
+def unpacked_records(table: pa.Table) -> list[Floats]:
+    pairs = zip(table["units"].to_pylist(), table["numbers"], strict=True)
+    return [numbers.values.to_numpy().reshape(units, -1, 2) for units, numbers in pairs]

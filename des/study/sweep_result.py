@@ -15,8 +15,7 @@ from des.scenario.schema import Scenario
 from des.simulation import Simulation
 from des.study.bands import bands
 from des.study.design import Design, read_design
-from des.study.kin_columns import kin_values
-from des.study.runs import values_of
+from des.study.runs import columns
 from des.study.store import Store
 from des.study.sweep_tables import SweepTables, Table
 
@@ -85,7 +84,7 @@ class Sweep:
 
     @property
     def series_names(self) -> list[str]:
-        return self.store.series_names()
+        return [] if self.design.keeps_records else self.store.series_names()
 
     def series(self, name: str = "yearly", cell: int | None = None) -> pd.DataFrame:
         """The table `name` of every run, or of one cell's, one under another."""
@@ -117,7 +116,7 @@ class Sweep:
         design, row = self.design, _counted("row", row, self.design.runs)
         run = Simulation(self.scenario(design.cell_of(row)), design.seed_of(row)).run(progress)
         stored = self.store.values(row)
-        found = values_of(run) | kin_values(run, design.kin)
+        found = columns(run, design.kin, design.observe)
         # A sweep from an earlier version lacks the measures added since.
         if stored is not None and not stored.items() <= found.items():
             own = "".join(f" and your {rule}" for rule in design.own_code)

@@ -10,8 +10,8 @@ from typing import Any
 from des.errors import InputError, InputWarning
 from des.files.atomic import check_writable, is_taken, new_file, new_folder
 from des.results.spreadsheet import write_rows
-from des.study.design import FILE_NAME, plan_sweep, read_design
-from des.study.own_rules import pack_rules
+from des.study.design import FILE_NAME, Design, plan_sweep, read_design
+from des.study.own_rules import Named, pack_rules
 from des.study.plan import Source
 from des.study.runs import Job, do_job
 from des.study.store import Store
@@ -20,19 +20,21 @@ from des.study.workers import open_workers
 from des.version import __version__
 
 FAILURES = "failures.txt"
+# Given the seed of an earlier start, if any: the design, and the user's rules that it names.
+Planner = Callable[[int | None], tuple[Design, list[Named]]]
 
 
 class Sweeper:
     """A sweep that has been validated, with nothing yet written."""
 
-    def __init__(self, source: Source, out: str | Path | None) -> None:
+    def __init__(self, plan: Planner, out: str | Path | None) -> None:
         self.out = out = None if out is None else Path(out)
         self._store: Store | None = None
         saved = None
         if out is not None:
             _check_target(out)
             saved = read_design(out) if is_taken(out) else None
-        self.design, rules = plan_sweep(source, saved.seed if saved else None)
+        self.design, rules = plan(saved.seed if saved else None)
         self._rules = pack_rules(rules)
         if saved is not None:
             if change := self.design.difference_from(saved):
@@ -68,6 +70,7 @@ class Sweeper:
             rows = (row for row in rows if earlier.values(row) is None)
         missing = array("l", rows)
         job = partial(Job, rules=self._rules, check=check, kin=design.kin)
+        job = partial(job, observe=design.observe, keeps_records=design.keeps_records)
         tasks = (job(design.settings(design.cell_of(row)), design.seed_of(row)) for row in missing)
         # A finished sweep needs no cluster.
         with open_workers(jobs, scheduler if missing else None) as workers:
@@ -100,16 +103,16 @@ def sweep(
 
     With `out`, results are kept there as they finish, and a second call does only what is missing.
     """
-    result = Sweeper(source, out).run(jobs, scheduler)
+    result = Sweeper(partial(plan_sweep, source), out).run(jobs, scheduler)
     if result.failed:
         warnings.warn(failure_message(result), InputWarning, stacklevel=2)
     return result
 
 
-def failure_message(result: Sweep) -> str:
+def failure_message(result: Sweep, outcome: str = "and the means leave them out") -> str:
     row, first = next(result.store.failures())
     return (
-        f"{result.failed:,} of {result.design.runs:,} runs failed, and the means leave them out. "
+        f"{result.failed:,} of {result.design.runs:,} runs failed, {outcome}. "
         f"The first was row {row}: {first.error}"
     )
 

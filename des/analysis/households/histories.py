@@ -43,11 +43,7 @@ class HouseHistories:
     def _lines(self) -> Ints:
         """Each person's first known forefather. A daughter is of her father's line, and her
         children of their father's."""
-        father = self._lives.father
-        root = np.where(father == NOBODY, np.arange(len(father)), father)
-        while not np.array_equal(root[root], root):
-            root = root[root]
-        return root
+        return self._lives.line_of(self._lives.father)
 
     @cached_property
     def _of_unknown_line(self) -> Flags:

@@ -93,7 +93,7 @@ class Households:
             for spells in (self.standing, self.titles, self._stays)
         )
         part = Households.__new__(Households)
-        part.lives, part._pedigree = self.lives, self._pedigree
+        part.lives, part.pedigree = self.lives, self.pedigree
         part.standing, part.titles = self.standing.take(houses), self.titles.take(titles)
         part.owners, part._shares = self.owners[titles], self._shares[titles]
         part._stays, part._residents = self._stays.take(stays), self._residents[stays]
@@ -105,7 +105,7 @@ class Households:
         return part
 
     @cached_property
-    def _pedigree(self) -> Pedigree:
+    def pedigree(self) -> Pedigree:
         lives, tied = self.lives, self._adoptions
         adoptions: dict[int, list[tuple[int, int]]] = {}
         for son, parent, month in np.c_[tied.who, tied.other, tied.spells.start].tolist():
@@ -130,7 +130,7 @@ class Households:
             shares = owners.setdefault(int(titles.key[title]), {})
             shares[int(self.owners[title])] = self._shares[title]
         for house, rows in homes.items():
-            residents = Residents(Member(self._pedigree, row, month) for row in rows)
+            residents = Residents(Member(self.pedigree, row, month) for row in rows)
             yield house, residents, owners.get(house, {})
 
     @cached_property
@@ -154,7 +154,7 @@ class Households:
         last = np.diff(in_order(house, month), append=-1) != 0
         months, subjects, kinds = side_by_side(month, subject, kind)
         states = change.classify_each_state(
-            self._pedigree,
+            self.pedigree,
             self._shares[held].tolist(),
             self.owners[held].tolist(),
             months,
@@ -198,7 +198,7 @@ class Households:
             (change.PARENTS_UNION, self.lives.mother[people]),
             (change.PARENTS_UNION, self.lives.father[people]),
         ):
-            stay, month = self._pedigree.union_dates(whose, stays.start, stays.end)
+            stay, month = self.pedigree.union_dates(whose, stays.start, stays.end)
             changes.append((stays.key[stay], month, kind, people[stay]))
         for tied, kind, is_end in (
             (self._adoptions, change.ADOPTS, False),
