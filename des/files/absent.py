@@ -86,6 +86,21 @@ def estimate_ages(draft: Draft) -> None:
             latest = 0 if eldest is None else month + (eldest - month) * steps // (steps + 1)
             guess = max(guess, min(month + steps * _YOUNGEST_PARENT_MONTHS, latest))
         born[row] = draft.estimated[row] = min(guess, 0 if eldest is None else eldest - 1)
+    _drop_links_that_cannot_be(draft, born, rows)
+
+
+def _drop_links_that_cannot_be(draft: Draft, born: list[int | None], rows: list[int]) -> None:
+    """No age may fit between someone's parent and child."""
+    for row in rows:
+        for links in (draft.mother, draft.father):
+            if links[row] != NOBODY and (born[links[row]] or 0) >= (born[row] or 0):
+                kind = (
+                    "too young to be the forebear of those linked to them, so the link is dropped"
+                )
+                parent = links[row]
+                if parent < draft.count or row < draft.count:
+                    draft.oddities.add(kind, draft.name(parent if parent < draft.count else row))
+                links[row] = NOBODY
 
 
 def _kinds(draft: Draft, row: int) -> list[object]:

@@ -5,6 +5,7 @@ people on the path between them are added as absent, so that a census and a run 
 """
 
 from des.files.draft import ABSENT, DEAD, NOBODY, Draft
+from des.files.inference import YOUNGEST_PARENT
 from des.files.relations import KIN_RELATIONS, NOT_KIN
 
 _GENERATIONS_UP = 3  # as far as the classes look for kin
@@ -12,11 +13,16 @@ _GENERATION_YEARS = 18
 
 
 class ImpliedKin:
-    def __init__(self, draft: Draft, rows: list[int], paths: dict[int, tuple[str, ...]]) -> None:
+    def __init__(
+        self, draft: Draft, rows: list[int], paths: dict[int, tuple[str, ...]], former: list[int]
+    ) -> None:
+        """`former` are the head's former spouses."""
         self._draft, self._rows, self._paths = draft, rows, paths
         self._head = next((row for row in rows if draft.head[row]), NOBODY)
         self._made: dict[tuple[int, str, object], int] = {}
         self._former: dict[int, list[int]] = {}
+        for spouse in former:
+            self._remember(self._head, spouse)
         for wife in rows:
             if wife in draft.co_wife_of:
                 self._remember(wife, draft.co_wife_of[wife])
@@ -88,7 +94,8 @@ class ImpliedKin:
         draft, path, term = self._draft, self._path(row), self._draft.terms[row]
         if path == "P" and self._head < draft.count:
             path = "PS"  # not the head's own mother, by the links or by age
-        if not path or (len(path) == 1 and path != "B" and self._head < draft.count):
+        is_direct = len(path) == 1 and path != "B" and self._head < draft.count
+        if not path or is_direct or self._ages_deny(row, path):
             draft.oddities.add("a relation that the links or the ages deny", draft.name(row))
             return
         person = self._head
@@ -101,6 +108,14 @@ class ImpliedKin:
             key = row if "S" in path[place - 1 :] else draft.surname[row] if draft.surname else ""
             person = self._step(person, step, male, key, is_last and path[-1] != "B")
         self._join(person, path[-1], row)
+
+    def _ages_deny(self, row: int, path: str) -> bool:
+        """As of a grandson who is older than the head."""
+        ours, heads = self._draft.years(row), self._draft.years(self._head)
+        if ours is None or heads is None or {row, self._head} & self._draft.gone.keys():
+            return False
+        gap = {"C": heads - ours, "P": ours - heads}.get(path[0], 0)
+        return set(path) in ({"C"}, {"P"}) and gap < YOUNGEST_PARENT * len(path)
 
     def _step(self, person: int, step: str, male: bool | None, key: object, is_new: bool) -> int:
         """With `is_new`, never a resident: a link to one would have been found already."""

@@ -9,7 +9,7 @@ from des.files.relations import NOT_KIN, Term, kin_term
 
 _KIN = "kin"
 _YOUNGEST_PARTNER = 12
-_YOUNGEST_PARENT = 12  # where the words name the parent
+YOUNGEST_PARENT = 12  # where the words name the parent
 _CHILDBEARING = (15, 50)  # where the parent has to be chosen
 _OLDEST_FATHER = 75
 _USUAL_GAP = 3  # years by which a husband is older
@@ -46,6 +46,7 @@ class Inference:
 
     def __init__(self, draft: Draft, rows: list[int], habits: Habits, open_: set[str]) -> None:
         self._draft, self._rows, self._habits, self._open = draft, rows, habits, open_
+        self.former_spouses: list[int] = []  # the head's, whose rows are marked dead or absent
         self._place = {row: place for place, row in enumerate(rows)}
         self._head = next((row for row in rows if draft.head[row]), NOBODY)
         if self._head != NOBODY:
@@ -61,6 +62,7 @@ class Inference:
         if "partner" in self._open:
             self._heads_spouses()
             self._couples()
+        self._former_spouses()
         self._narrow()
         if self._open - {"partner"}:
             self._heads_parents()
@@ -155,7 +157,7 @@ class Inference:
         """Until late in the 1800s a son-in-law was often a stepson."""
         for row in self._kin_at("CS"):
             is_single = self._draft.status[row] == "never_married"
-            is_young = self._is_under(row, _CHILDBEARING[0]) and not self._is_married(row)
+            is_young = self._draft.status[row] is None and not self._is_free(row)
             is_alone = self._draft.partner[row] == NOBODY
             if self._paths[row] == ("CS",) and is_alone and (is_single or is_young):
                 term = kin_term("SC", male=self._draft.male[row])
@@ -209,7 +211,7 @@ class Inference:
             elif term and term.male is not None and term.male != draft.male[row]:
                 draft.slip(row, "a male wife or a female husband", draft.name(row))
             elif row in draft.gone and (is_taken or len(self._kin_at("S")) > 1):
-                draft.past_unions.append((head, row))
+                continue
             elif not is_taken:
                 self._marry(head, row)
             elif draft.male[head] and not draft.male[row]:
@@ -217,6 +219,13 @@ class Inference:
                 draft.inferred.setdefault(row, []).append("partner")
             else:
                 self._reread(row, Term(None), "a second husband, taken as unknown")
+
+    def _former_spouses(self) -> None:
+        draft = self._draft
+        for row in self._kin_at("S") if self._head != NOBODY else ():
+            if row in draft.gone and draft.partner[row] == NOBODY:
+                self.former_spouses.append(row)
+                draft.past_unions.append((self._head, row))
 
     def _takes_row_above(self, row: int, head_is_taken: bool) -> bool:
         """A bare "wife" under a married son or lodger is his, as are the children after her."""
@@ -340,7 +349,7 @@ class Inference:
         draft = self._draft
         kind = "father" if draft.male[parent] else "mother"
         gap = self._older_by(parent, row)
-        is_possible = gap is None or gap >= _YOUNGEST_PARENT
+        is_possible = gap is None or gap >= YOUNGEST_PARENT
         if kind in self._open and draft.links(kind)[row] == NOBODY and is_possible:
             draft.infer(kind, row, parent)
 
@@ -401,9 +410,8 @@ class Inference:
             self._set_parent(row, head)
         spouses = self._kin_at("S")
         if head != NOBODY:
-            past = [other for one, other in draft.past_unions if one == head]
             spouses = [s for s in spouses if head in (draft.partner[s], draft.co_wife_of.get(s))]
-            spouses += past
+            spouses += self.former_spouses
         if is_own and head != NOBODY:
             spouses = [each for each in spouses if self._is_other_parent(each, row)]
         else:

@@ -257,7 +257,7 @@ class CellReader:
                 return _SEXES[cells.name_of(text)] == "M"
             return cells.sex(text, codes) == "M"
 
-        males = draft.convert(table, column, is_male, False)
+        males: list[bool | None] = draft.convert(table, column, is_male, False)
         unknown = [row for row, male in enumerate(males) if male is None] if None in males else []
         for row in unknown:
             if (term := draft.terms[row]) and term.male is not None:
@@ -284,7 +284,7 @@ class CellReader:
             ]
             table = attrs.evolve(table, header=[table.header[column]], columns=[stated])
             column = 0
-        ages = draft.convert(table, column, parse, (None, False))
+        ages: list[tuple[int | None, bool]] = draft.convert(table, column, parse, (None, False))
         draft.born = [age[0] for age in ages]
         draft.whole_years = [age[1] for age in ages]
         if capped := sorted(text for text in texts if text.endswith("+")):

@@ -70,8 +70,9 @@ def relate(draft: Draft, options: PopulationOptions) -> None:
         tied: set[int] = set()
         for part in _under_each_head(draft, rows, "partner" in open_):
             if open_ or not _is_plain(draft, part):
-                paths = Inference(draft, part, habits, open_).link()
-                tied |= ImpliedKin(draft, part, paths).tie_to_head()
+                inference = Inference(draft, part, habits, open_)
+                paths = inference.link()
+                tied |= ImpliedKin(draft, part, paths, inference.former_spouses).tie_to_head()
             else:
                 tied.update(part)
         if draft.by_relations and len(rows) > 1:

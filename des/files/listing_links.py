@@ -143,9 +143,11 @@ def _drop_impossible(draft: Draft) -> None:
     for kind in ("mother", "father"):
         links = draft.links(kind)
         for row, parent in enumerate(links):
-            if parent == NOBODY or parent in draft.gone:
+            if parent == NOBODY:
                 continue
             born, elder = draft.born[row], draft.born[parent]
+            if row in draft.gone or parent in draft.gone:  # the age may be that at death
+                born = None
             if draft.male[parent] != (kind == "father"):
                 wrong = f"a {'male' if draft.male[parent] else 'female'} {kind}"
             elif parent == row or (born is not None and elder is not None and born <= elder):

@@ -92,6 +92,7 @@ def plain_columns(text: str, header: list[str], delimiter: str) -> list[list[str
             arrow_csv.ReadOptions(column_names=names, use_threads=False),
             arrow_csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            memory_pool=pa.system_memory_pool(),  # which gives back what is freed
         )
     except (pa.ArrowInvalid, UnicodeError):
         return None

@@ -37,9 +37,9 @@ def census_of_listing(population: Population) -> list[Entry]:
     entries = [listed.entry(name, rows) for name, rows in homes.items()]
     unsettled, unplaced = set(population.unsettled), set(population.unplaced)
     for place, entry in enumerate(entries) if unsettled or unplaced else ():
-        # One more person, kin or not, cannot alter the main class of a multiple household.
-        is_open = entry.household in unplaced and not entry.class_.startswith(_MULTIPLE)
-        if is_open or entry.household in unsettled:
+        name = str(entry.household)
+        is_open = name in unplaced and not listed.is_multiple_anyway(homes[name])
+        if is_open or name in unsettled:
             entries[place] = entry._replace(class_=INDETERMINATE)
     for doubt in _doubts(population, homes, entries):
         warnings.warn(f"{population.source}: {doubt}", InputWarning, stacklevel=2)
@@ -100,11 +100,7 @@ class _Listed:
         people = self._people
         members = [people[row] for row in rows]
         said, not_family = roles(members), outsiders(members)
-        family = [row for row in rows if people[row].id not in not_family]
-        # A further wife is one of her husband's family, and adds nothing to its class.
-        husbands = {self._row_of[people[row].co_wife_of] for row in family}.intersection(family)
-        family = [row for row in family if self._row_of[people[row].co_wife_of] not in husbands]
-        residents = {row: self._member(row) for row in family}
+        residents = {row: self._member(row) for row in self._family(rows, not_family)}
         heads = dict.fromkeys((row for row in rows if people[row].head), 1.0)
         together = Residents(residents.values())
         found, head = classify(together, heads), head_of(together, heads).row
@@ -122,6 +118,19 @@ class _Listed:
             lodgers=apart.count(LODGING),
         )
         return entry, rows.index(head)
+
+    def is_multiple_anyway(self, rows: list[int]) -> bool:
+        """Whether those who are known to be kin make it so, whatever the others are."""
+        family = self._family(rows, outsiders([self._people[row] for row in rows]))
+        unknown = [row for row in family if self._people[row].relation in (None, "unrelated")]
+        kin = [self._member(row) for row in family if row not in unknown]
+        return bool(kin) and classify(Residents(kin), {}).subclass.startswith(_MULTIPLE)
+
+    def _family(self, rows: list[int], not_family: dict[int, str]) -> list[int]:
+        """A further wife is one of her husband's family, and adds nothing to its class."""
+        family = [row for row in rows if self._people[row].id not in not_family]
+        here = {self._people[row].id for row in family}
+        return [row for row in family if self._people[row].co_wife_of not in here]
 
     def _member(self, row: int) -> Member:
         member, person = Member(self._pedigree, row, 0), self._people[row]
