@@ -96,7 +96,8 @@ class ImpliedKin:
             path = "PS"  # not the head's own mother, by the links or by age
         is_direct = len(path) == 1 and path != "B" and self._head < draft.count
         if not path or is_direct or self._ages_deny(row, path):
-            draft.oddities.add("a relation that the links or the ages deny", draft.name(row))
+            hint = ' (links = "fill" infers those that are blank)' * bool(draft.given)
+            draft.oddities.add(f"a relation that the ages or the links deny{hint}", draft.name(row))
             return
         person = self._head
         for place, step in enumerate(path[:-1], 2):

@@ -80,7 +80,7 @@ class Inference:
         return term.relation if term.relation in NOT_KIN else _KIN
 
     def _kin_at(self, path: str) -> list[int]:
-        return [r for r in self._rows if path in self._paths[r] and self._group(r) == _KIN]
+        return [r for r, paths in self._paths.items() if path in paths and self._group(r) == _KIN]
 
     def _before(self, row: int) -> int:
         """The row just above on the page."""
@@ -180,6 +180,8 @@ class Inference:
         if "partner" not in self._open or self._habits.in_law_may_mean_step:
             return
         for row in self._rows:
+            if not self._paths[row] or self._paths[row][0][-1:] != "S":
+                continue
             above = self._before(row)
             if above in (NOBODY, self._head) or draft.male[above] == draft.male[row]:
                 continue
@@ -189,7 +191,7 @@ class Inference:
                 and not self._is_under(each, _CHILDBEARING[0])
                 for each in (above, row)
             )
-            is_in_law = self._paths[row] and all(path[-1:] == "S" for path in self._paths[row])
+            is_in_law = all(path[-1:] == "S" for path in self._paths[row])
             is_theirs = self._group(above) == self._group(row) and any(self._joins(above, row))
             if are_apt and is_in_law and is_theirs:
                 self._marry(above, row)
@@ -214,7 +216,7 @@ class Inference:
                 continue
             elif not is_taken:
                 self._marry(head, row)
-            elif draft.male[head] and not draft.male[row]:
+            elif draft.male[head] and not (draft.male[row] or draft.male[draft.partner[head]]):
                 draft.co_wife_of[row] = head
                 draft.inferred.setdefault(row, []).append("partner")
             else:
@@ -239,7 +241,7 @@ class Inference:
         has_his_name = self._same_surname(row, above) and self._same_surname(row, head) is False
         if is_heads and not has_his_name:
             return False
-        if self._paths[above] == ("S",):  # a second couple, of which neither is the head's spouse
+        if above in self._kin_at("S"):  # a second couple, and neither is the head's spouse
             self._reread(above, Term(None), "a second husband, taken as unknown")
         self._marry(above, row)
         self._reread(row, self._term_from(above, "S"), "a spouse, taken as that of the row above")

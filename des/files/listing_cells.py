@@ -13,7 +13,7 @@ from des.files import cells, ipums, relation_words
 from des.files.draft import DEAD, Draft
 from des.files.listing_layout import LINKS, Layout
 from des.files.people import Attribute, PopulationOptions
-from des.files.relations import RELATIONS, meaning
+from des.files.relations import KIN_RELATIONS, RELATIONS, meaning
 from des.files.table import Table, quoted
 
 OLDEST_YEARS = 130
@@ -205,7 +205,8 @@ class CellReader:
             is_head or text in heads for is_head, text in zip(draft.head, said, strict=True)
         ]
         has_ids = any(link in at for link in draft.given) and self._options.links is None
-        is_of_kin = self._layout.name("relation") != "role" or any(terms.values())
+        has_kin = any(term and term.relation in KIN_RELATIONS for term in terms.values())
+        is_of_kin = has_kin or self._layout.name("relation") != "role"
         draft.by_relations = "inferred" in at or (is_of_kin and not has_ids)
         blanks = {text for text, term in terms.items() if term is None and is_blank(text)}
         if draft.by_relations and blanks:

@@ -69,12 +69,7 @@ def relate(draft: Draft, options: PopulationOptions) -> None:
         rows.sort(key=draft.position.__getitem__)
         tied: set[int] = set()
         for part in _under_each_head(draft, rows, "partner" in open_):
-            if open_ or not _is_plain(draft, part):
-                inference = Inference(draft, part, habits, open_)
-                paths = inference.link()
-                tied |= ImpliedKin(draft, part, paths, inference.former_spouses).tie_to_head()
-            else:
-                tied.update(part)
+            tied |= _relate_to_head(draft, part, habits, open_)
         if draft.by_relations and len(rows) > 1:
             unknown = (row for row in rows if not (term := draft.terms[row]) or not term.relation)
             if any(row not in tied and row not in draft.gone for row in unknown):
@@ -84,6 +79,17 @@ def relate(draft: Draft, options: PopulationOptions) -> None:
         draft.notes.append(f"inferred links from the relations: {told}.")
     if draft.by_relations:
         _doubt_sexes(draft)
+
+
+def _relate_to_head(draft: Draft, rows: list[int], habits: Habits, open_: set[str]) -> set[int]:
+    """Returns the rows that are the head's kin."""
+    if not open_ and _is_plain(draft, rows):
+        return set(rows)
+    inference = Inference(draft, rows, habits, open_)
+    paths = inference.link()
+    if _is_plain(draft, rows):
+        return set(rows)
+    return ImpliedKin(draft, rows, paths, inference.former_spouses).tie_to_head()
 
 
 def _count_inferred(draft: Draft) -> Counter[str]:
@@ -130,7 +136,8 @@ def _under_each_head(draft: Draft, rows: list[int], may_marry: bool) -> list[lis
         )
         return [rows]
     lines = ", ".join(str(draft.lines[row]) for row in heads[:10])
-    draft.slip(first, "several heads", f"household {draft.household[first]} (lines {lines})")
+    kind = "several heads (if one number serves several households, see `columns.household`)"
+    draft.slip(first, kind, f"household {draft.household[first]} (lines {lines})")
     starts = [0, *(rows.index(head) for head in heads[1:]), len(rows)]
     return [rows[start:end] for start, end in pairwise(starts)]
 

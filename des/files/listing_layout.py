@@ -47,6 +47,7 @@ _FURTHER = {
     "household": (
         *("serial", "hhcode", "hh_code", "hhno", "hhnum", "hhd", "household_code"),
         *("menage", "haushalt", "hogar", "famiglia", "huishouden", "schedule", "schedule_no"),
+        *("family", "family_id", "family_no", "famid", "dwelling", "dwelling_id"),
     ),
     "line": ("line", "line_no", "line_number", "lineno", "line_num", "pernum", "ligne", "zeile"),
     "sex": ("sesso", "geslacht", "sexus"),
@@ -55,7 +56,7 @@ _FURTHER = {
     "marital_status": (
         *("marst", "condition", "cond", "marital_condition", "condition_as_to_marriage", "mar"),
         *("etat_civil", "etat_matrimonial", "familienstand", "stato_civile", "estado_civil"),
-        "burgerlijke_staat",
+        *("burgerlijke_staat", "civil_state", "status"),
     ),
     "surname": (
         *("surname", "last_name", "lastname", "family_name", "namelast", "sname", "nom"),
@@ -70,8 +71,8 @@ _FURTHER = {
     "unsettled": ("unsettled",),
 }
 _RELATION_STEMS = ("relation_to_", "relationship_to_", "relation_with_", "relationship_with_")
-# Such a column is taken for its role only in a listing with relations to the head.
-_NEED_RELATIONS = ("household", "marital_status", "inferred", "unsettled")
+# In a file with links by id, a column such as `condition` is only an attribute.
+_ONLY_IN_LISTINGS = ("household", "marital_status", "sex", "age")
 _KEPT = ("relation", "line", "age_unit", "surname", "dead", "alive")
 ROLES = tuple(dict.fromkeys((*_SPELLINGS, *_FURTHER)))[:-2]
 _ROLE_OF = {spelling: role for role, spellings in _SPELLINGS.items() for spelling in spellings}
@@ -119,17 +120,18 @@ def find_layout(table: Table, options: PopulationOptions, need_ages: bool) -> La
         found = [column for column, name in free.items() if name in spellings]
         if found and role not in named:
             at[role] = _the_one(table, names, role, found)
+    has_links = any(link in at for link in LINKS) and "id" in at
+    has_pointers = any(_ANY_ROLE.get(name, "").endswith("_line") for name in names)
     for role, spellings in _FURTHER.items():
         found = [c for spelling in spellings for c, name in free.items() if name == spelling]
         if role == "relation":
             found += [c for c, name in free.items() if name.startswith(_RELATION_STEMS)]
-        is_wanted = "relation" in at or role not in _NEED_RELATIONS
-        if role == "household" and "line" not in at and any(n == "pernum" for n in names):
-            is_wanted = True
+        is_listing = has_pointers or ("relation" in at and not has_links)
+        is_wanted = is_listing or role not in _ONLY_IN_LISTINGS
         if found and is_wanted and role not in at and role not in named:
             at[role] = found[0]
-    if "inferred" not in at:
-        at.pop("unsettled", None)
+    if not {"inferred", "relation", *LINKS} <= at.keys():  # as `link` writes them
+        at = {role: column for role, column in at.items() if role not in ("inferred", "unsettled")}
     _find_pointers(table, at)
     _require(table, at, need_ages)
     relations = [at["relation"]] if "relation" in at else []

@@ -13,6 +13,7 @@ from des.files.table import Table, quoted
 LARGEST_ID = 2**30 - 1
 _NO_LINE = (0, 97, 98, 99, 997, 998, 999)
 _UNREAD = -2
+_SHORTEST_PAGE = 20
 
 
 def read_links(draft: Draft, table: Table, layout: Layout, options: PopulationOptions) -> None:
@@ -28,8 +29,9 @@ def read_links(draft: Draft, table: Table, layout: Layout, options: PopulationOp
     if "line" in at and (pointers or draft.by_relations):
         numbers = table.convert(at["line"], key_of)
         if all(isinstance(numbers[r], int) for r in range(draft.count) if r not in draft.left_out):
-            draft.position = [n if isinstance(n, int) else 0 for n in numbers]
-        _links_by_line(draft, pointers, numbers, none)
+            draft.position = _positions(draft, [n if isinstance(n, int) else 0 for n in numbers])
+        if pointers or isinstance(draft.position, list):
+            _links_by_line(draft, pointers, numbers, none)
     if "inferred" in at:
         for row, text in enumerate(table.columns[at["inferred"]]):
             if marked := [link for link in LINKS if link in text]:
@@ -40,6 +42,19 @@ def read_links(draft: Draft, table: Table, layout: Layout, options: PopulationOp
     _find_co_wives(draft)
     if draft.by_relations:
         _drop_impossible(draft)
+
+
+def _positions(draft: Draft, lines: list[int]) -> list[int]:
+    """Lines may be numbered by the page, and then start again in the middle of a household."""
+    home, head = draft.household, draft.head
+    positions, turned = lines[:], 0
+    for row in range(1, draft.count):
+        if home[row] != home[row - 1]:
+            turned = 0
+        elif lines[row] == 1 and lines[row - 1] >= _SHORTEST_PAGE and not head[row]:
+            turned += lines[row - 1]
+        positions[row] += turned
+    return positions
 
 
 def _read_ids(draft: Draft, columns: dict[str, list[str]], none: set[str]) -> None:

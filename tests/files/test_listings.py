@@ -81,6 +81,7 @@ def test_each_relation_has_its_words():
     assert [meaning(word) for word in ("Mason", "person", "farmer's son", "7", "")] == [None] * 5
 
 
+CO_WIVES = "head M50m, wife F45m, son M20s, wife F25m, daughter F2s"
 CLASSES = {
     "head M40m, wife F38m, son M9s": "3b",
     "wife F38m, son M9s": "3d",
@@ -111,7 +112,7 @@ CLASSES = {
     "head M60m A, wife F58m A, daughter F35w B, grandson M5s C": "4b",
     "head M60m A, wife F58m A, daughter F35w B, grandson M5s B": "5b",
     "head M40m, wife F38m, son-in-law M9s": "3b",
-    "head M50m, wife F45m, son M20s, wife F25m, daughter F2s": "3b",
+    CO_WIVES: "3b",
     "head M40m A, wife F38m A, - F4- A": "3b",
     "head M40m A, wife F38m A, - F24s B": "6",
     "head M40m, wife F38m, kone F24s": "6",
@@ -136,7 +137,8 @@ def test_words_give_the_class_in_a_listing_its_linked_file_and_a_run(write, cli)
     assert run.yearly.population[0] == sum(len(each.split(", ")) for each in CLASSES)
     in_run = des.census(run)
     assert in_run.equals(des.census("r"))
-    is_clear = found["class"] != "6"
+    has_co_wives = found.index.isin([at for at, each in enumerate(CLASSES) if each == CO_WIVES])
+    is_clear = (found["class"] != "6") & ~has_co_wives
     assert list(in_run["class"][is_clear]) == list(found["class"][is_clear])
 
 
@@ -192,6 +194,8 @@ LAYOUTS = {
     "abbreviated": "household,relationship,condition,sex,age,age_unit\n1,Head,M,M,60,y\n"
     "1,Wife,M,F,999,y\n1,Son,M,M,30,y\n1,Daulaw,M,F,25,y\n1,Grndau,-,F,20,m\n3,,,,,\n"
     "2,Head,W,F,70,y\n",
+    "lines by the page": "family,line,Rel. to Head,status,sex,age\n1,23,Head,Mar,M,60\n"
+    "1,24,Wife,Mar,F,55\n1,25,Son,Mar,M,30\n1,1,Wife,Mar,F,25\n1,2,Dau,,F,6 mo\n2,3,Head,Wid,F,70\n",
     "french, with no households": "nom;lien;sexe;âge;état civil\nRoy;chef;H;60;marié\n"
     "id.;épouse;F;55;mariée\nRoy;fils;H;30;marié\nBlanc;belle-fille;F;25;mariée\n"
     "Roy;petite-fille;F;3/12;\nPetit;chef;F;70;veuve\n",

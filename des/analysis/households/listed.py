@@ -48,7 +48,7 @@ def census_of_listing(population: Population) -> list[Entry]:
 
 class _Listed:
     def __init__(self, population: Population, people: Sequence[Individual]) -> None:
-        self._people = people
+        self._people, self._unplaced = people, set(population.unplaced)
         ids = list(map(attrgetter("id"), people))
         self._row_of: dict[int | None, int] = dict(zip(ids, range(len(ids)), strict=True))
         self._row_of[None] = NOBODY
@@ -105,6 +105,8 @@ class _Listed:
         together = Residents(residents.values())
         found, head = classify(together, heads), head_of(together, heads).row
         kin = {row for row in residents if said[people[row].id] == KIN}
+        if members[0].household in self._unplaced:  # `is_multiple_anyway` judges the others
+            kin = {row for row in kin if people[row].relation}
         unclear = kin - {head} and (kin | {head}) & set(found.unrelated_rows)
         apart = list(not_family.values())
         entry = Entry(
@@ -123,7 +125,7 @@ class _Listed:
         """Whether those who are known to be kin make it so, whatever the others are."""
         family = self._family(rows, outsiders([self._people[row] for row in rows]))
         unknown = [row for row in family if self._people[row].relation in (None, "unrelated")]
-        kin = [self._member(row) for row in family if row not in unknown]
+        kin = [self._member(r) for r in family if r not in unknown or self._people[r].head]
         return bool(kin) and classify(Residents(kin), {}).subclass.startswith(_MULTIPLE)
 
     def _family(self, rows: list[int], not_family: dict[int, str]) -> list[int]:
