@@ -16,11 +16,13 @@ def linked_rows(path: Path, options: PopulationOptions) -> tuple[list[str], list
     table = table_of(path, options)
     draft, layout = read_draft(table, options, need_ages=False)
     others = _other_columns(layout)
-    header = [*_OWN, *["unsettled"] * bool(draft.unsettled), *others]
+    # This column also tells the reader that the relations count for as much as the links.
+    is_marked = draft.by_relations or bool(draft.unsettled)
+    header = [*_OWN, *["unsettled"] * is_marked, *others]
     rows = []
     for row in range(draft.count):
         if row not in draft.left_out:
-            unsettled = [int(draft.household[row] in draft.unsettled)] * bool(draft.unsettled)
+            unsettled = [int(draft.household[row] in draft.unsettled)] * is_marked
             kept = (table.columns[column][row] or None for column in others.values())
             rows.append([*_own_cells(draft, row), *unsettled, *kept])
     return header, rows

@@ -207,7 +207,7 @@ class CellReader:
         has_ids = any(link in at for link in draft.given) and self._options.links is None
         has_kin = any(term and term.relation in KIN_RELATIONS for term in terms.values())
         is_of_kin = has_kin or self._layout.name("relation") != "role"
-        draft.by_relations = "inferred" in at or (is_of_kin and not has_ids)
+        draft.by_relations = ("unsettled" in at and has_kin) or (is_of_kin and not has_ids)
         blanks = {text for text, term in terms.items() if term is None and is_blank(text)}
         if draft.by_relations and blanks:
             draft.unstated = {row for row, text in enumerate(said) if text in blanks}

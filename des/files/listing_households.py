@@ -7,8 +7,11 @@ import attrs
 
 from des.errors import InputError
 from des.files.draft import NOBODY, Draft
-from des.files.implied import ImpliedKin
-from des.files.inference import Habits, Inference
+from des.files.inference.couples import link_couples, link_unmarried_couples
+from des.files.inference.implied import ImpliedKin
+from des.files.inference.members import Habits, Members
+from des.files.inference.parents import link_parents
+from des.files.inference.rereading import read_blanks, read_old_usage
 from des.files.listing_layout import LINKS
 from des.files.people import PopulationOptions
 from des.files.relations import KIN_RELATIONS, Term
@@ -85,11 +88,16 @@ def _relate_to_head(draft: Draft, rows: list[int], habits: Habits, open_: set[st
     """Returns the rows that are the head's kin."""
     if not open_ and _is_plain(draft, rows):
         return set(rows)
-    inference = Inference(draft, rows, habits, open_)
-    paths = inference.link()
-    if _is_plain(draft, rows):
-        return set(rows)
-    return ImpliedKin(draft, rows, paths, inference.former_spouses).tie_to_head()
+    home = Members(draft, rows, habits, open_)
+    if open_:
+        read_blanks(home)
+        link_unmarried_couples(home)
+        read_old_usage(home)
+    link_couples(home)
+    link_parents(home)
+    if home.head == NOBODY and any(draft.terms[row] for row in rows):
+        draft.oddities.add("a household with no head", draft.name(rows[0]))
+    return set(rows) if _is_plain(draft, rows) else ImpliedKin(home).tie_to_head()
 
 
 def _count_inferred(draft: Draft) -> Counter[str]:

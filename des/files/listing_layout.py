@@ -8,6 +8,7 @@ import attrs
 from des.errors import InputError, suggest
 from des.files import cells
 from des.files.people import PopulationOptions
+from des.files.relations import KIN_RELATIONS, meaning
 from des.files.roles import RELATION_COLUMNS
 from des.files.table import Table, quoted, warn
 
@@ -126,10 +127,10 @@ def find_layout(table: Table, options: PopulationOptions, need_ages: bool) -> La
         found = [c for spelling in spellings for c, name in free.items() if name == spelling]
         if role == "relation":
             found += [c for c, name in free.items() if name.startswith(_RELATION_STEMS)]
-        is_listing = has_pointers or ("relation" in at and not has_links)
-        is_wanted = is_listing or role not in _ONLY_IN_LISTINGS
-        if found and is_wanted and role not in at and role not in named:
-            at[role] = found[0]
+        if found and role not in at and role not in named:
+            is_listing = has_pointers or (not has_links and _tells_kinship(table, at))
+            if is_listing or role not in _ONLY_IN_LISTINGS:
+                at[role] = found[0]
     if not {"inferred", "relation", *LINKS} <= at.keys():  # as `link` writes them
         at = {role: column for role, column in at.items() if role not in ("inferred", "unsettled")}
     _find_pointers(table, at)
@@ -145,6 +146,14 @@ def find_layout(table: Table, options: PopulationOptions, need_ages: bool) -> La
     layout = Layout(names, at, household, list(dict.fromkeys(relations)))
     _doubt_columns(table, [name for c, name in free.items() if c not in at.values()], at)
     return layout
+
+
+def _tells_kinship(table: Table, at: dict[str, int]) -> bool:
+    """A column `role` may tell only who is a servant, or something else again."""
+    if "relation" not in at or cells.name_of(table.header[at["relation"]]) != "role":
+        return "relation" in at
+    terms = map(meaning, set(table.columns[at["relation"]]))
+    return any(term and term.relation in KIN_RELATIONS for term in terms)
 
 
 def _own_columns(

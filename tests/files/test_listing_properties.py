@@ -10,14 +10,19 @@ from des.files.population import PopulationOptions, read_population
 
 pytestmark = pytest.mark.filterwarnings("ignore::des.errors.InputWarning")
 
-WORDS = (
-    "head|wife|wife|husband|spouse|son|son|daughter|daughter|stepson|son-in-law|daughter-in-law"
-    "|father|mother|stepmother|mother-in-law|brother|sister|sister-in-law|brother-in-law|grandson"
-    "|granddaughter|grandson's wife|nephew|niece|uncle|aunt|cousin|grandmother|great-grandson"
-    "|relative|servant|lodger|lodger's wife|visitor|unrelated|other||-|xyz|inmate|nipote|belle-fille"
-    "|wife's mother|wife (deceased)|mother (dead)|stepbrother|daughter's son|sister/housekeeper"
-).split("|")
-HEADER = "household,line,relation,sex,age,marital_status,surname".split(",")
+WORDS = [
+    *("head", "wife", "wife", "husband", "spouse"),
+    *("son", "son", "daughter", "daughter", "stepson"),
+    *("son-in-law", "daughter-in-law", "father", "mother", "stepmother"),
+    *("mother-in-law", "brother", "sister", "sister-in-law", "brother-in-law"),
+    *("grandson", "granddaughter", "grandson's wife", "nephew", "niece"),
+    *("uncle", "aunt", "cousin", "grandmother", "great-grandson"),
+    *("relative", "servant", "lodger", "lodger's wife", "visitor"),
+    *("unrelated", "other", "", "-", "xyz"),
+    *("inmate", "nipote", "belle-fille", "wife's mother", "wife (deceased)"),
+    *("mother (dead)", "stepbrother", "daughter's son", "sister/housekeeper"),
+]
+HEADER = ["household", "line", "relation", "sex", "age", "marital_status", "surname"]
 POINTERS = ["spouse_line", "father_line", "mother_line"]
 
 

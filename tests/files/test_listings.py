@@ -156,8 +156,17 @@ def test_links_are_inferred_and_marked(write):
     path = write("listing.csv", listing(people))
     population = read_population(path)
     assert links(population) == {
-        **{1: (2, 0, 0), 2: (1, 0, 0), 3: (4, 1, 0), 4: (3, 0, 0), 5: (0, 3, 4), 6: (0, 1, 2)},
-        **{7: (0, 0, 0), 8: (9, 0, 0), 9: (8, 0, 0), 10: (0, 8, 9), 11: (0, 0, 0)},
+        1: (2, 0, 0),
+        2: (1, 0, 0),
+        3: (4, 1, 0),
+        4: (3, 0, 0),
+        5: (0, 3, 4),
+        6: (0, 1, 2),
+        7: (0, 0, 0),
+        8: (9, 0, 0),
+        9: (8, 0, 0),
+        10: (0, 8, 9),
+        11: (0, 0, 0),
     }
     assert [p.relation for p in population.people[6:]] == ["servant", *["lodger"] * 3, "visitor"]
     assert Population.from_dict(population.to_dict()) == population
@@ -195,7 +204,8 @@ LAYOUTS = {
     "1,Wife,M,F,999,y\n1,Son,M,M,30,y\n1,Daulaw,M,F,25,y\n1,Grndau,-,F,20,m\n3,,,,,\n"
     "2,Head,W,F,70,y\n",
     "lines by the page": "family,line,Rel. to Head,status,sex,age\n1,23,Head,Mar,M,60\n"
-    "1,24,Wife,Mar,F,55\n1,25,Son,Mar,M,30\n1,1,Wife,Mar,F,25\n1,2,Dau,,F,6 mo\n2,3,Head,Wid,F,70\n",
+    "1,24,Wife,Mar,F,55\n1,25,Son,Mar,M,30\n1,1,Wife,Mar,F,25\n1,2,Dau,,F,6 mo\n"
+    "2,3,Head,Wid,F,70\n",
     "french, with no households": "nom;lien;sexe;âge;état civil\nRoy;chef;H;60;marié\n"
     "id.;épouse;F;55;mariée\nRoy;fils;H;30;marié\nBlanc;belle-fille;F;25;mariée\n"
     "Roy;petite-fille;F;3/12;\nPetit;chef;F;70;veuve\n",
@@ -346,6 +356,15 @@ def test_an_unknown_age_is_estimated_for_a_run_and_said(write):
     assert "no age, so it is estimated: line 3 (household 1), as 40" in warned
     with pytest.raises(InputError, match="line 3: found '999'"):
         read_population(path, PopulationOptions(unknown_ages="refuse"))
+
+
+def test_a_file_with_links_by_id_keeps_its_other_columns_and_its_census(write):
+    text = "id,sex,age,household,partner,role,status\n1,M,40,a,2,head,free\n2,F,38,a,1,,free\n"
+    path = write("a.csv", text + "3,F,9,a,,,bound\n")
+    assert read_population(path).people[2].attributes == {"status": "bound"}
+    assert des.link(path, path.with_name("people.csv")).inferred.isna().all()
+    for file in (path, path.with_name("people.csv")):
+        assert list(des.census(file).loc[0, ["class", "unrelated"]]) == ["3a", 1]
 
 
 def test_link_keeps_text_as_text_and_overwrites_nothing(write, cli):

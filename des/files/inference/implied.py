@@ -4,8 +4,8 @@ Words often settle that someone is kin, and how, where no link between residents
 people on the path between them are added as absent, so that a census and a run both see the tie.
 """
 
-from des.files.draft import ABSENT, DEAD, NOBODY, Draft
-from des.files.inference import YOUNGEST_PARENT
+from des.files.draft import ABSENT, DEAD, NOBODY
+from des.files.inference.members import YOUNGEST_PARENT, Members
 from des.files.relations import KIN_RELATIONS, NOT_KIN
 
 _GENERATIONS_UP = 3  # as far as the classes look for kin
@@ -13,15 +13,12 @@ _GENERATION_YEARS = 18
 
 
 class ImpliedKin:
-    def __init__(
-        self, draft: Draft, rows: list[int], paths: dict[int, tuple[str, ...]], former: list[int]
-    ) -> None:
-        """`former` are the head's former spouses."""
-        self._draft, self._rows, self._paths = draft, rows, paths
-        self._head = next((row for row in rows if draft.head[row]), NOBODY)
+    def __init__(self, home: Members) -> None:
+        draft, rows = home.draft, home.rows
+        self._draft, self._rows, self._paths, self._head = draft, rows, home.paths, home.head
         self._made: dict[tuple[int, str, object], int] = {}
         self._former: dict[int, list[int]] = {}
-        for spouse in former:
+        for spouse in home.former_spouses:
             self._remember(self._head, spouse)
         for wife in rows:
             if wife in draft.co_wife_of:
