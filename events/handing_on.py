@@ -19,14 +19,14 @@ _OF_THE_WAITING = ("waiting for a house", "sheltering")
 
 
 def hand_on(
-    before: list[Community], after: list[Community], unborn: set[Person], reached: list[int]
+    before: list[Community], after: list[Community], unborn: set[Person], spare: list[int]
 ) -> None:
-    """`reached` is the size of each community before it was thinned."""
+    """`spare` is how many free houses to keep in each community."""
     handover = _Handover(before, after, unborn)
     handover.carry_people()
     if after[0].settings.houses is not None:
         for old, new in zip(before, after, strict=True):
-            handover.carry_houses(old, new, len(new.living()) / max(reached[old.number], 1))
+            handover.carry_houses(old, new, spare[old.number])
         handover.carry_ties()
     for here in after:
         for action in here.after_founding:
@@ -115,15 +115,13 @@ class _Handover:
         due = self._old.clock.ledger("delivery").get(old.id) - self._end
         here.rules["birth"].deliveries.book(woman.id, due)
 
-    def carry_houses(self, old: Community, new: Community, share_kept: float) -> None:
-        """Of the houses that nobody lives in or owns, as large a share is kept as of the people."""
+    def carry_houses(self, old: Community, new: Community, spare: int) -> None:
         homes, stock = homes_of(new), self._new.world.stock
-        free = list(homes_of(old).site.free)
-        spare = set(free[round(share_kept * len(free)) :])
+        unwanted = set(homes_of(old).site.free[spare:])
         standing = [
             house
             for house in self._old.world.stock.houses.values()
-            if house.community == old.number and house.ruined is None and house.id not in spare
+            if house.community == old.number and house.ruined is None and house.id not in unwanted
         ]
         buildings: dict[int, list[House]] = {}
         for was in standing:

@@ -6,12 +6,13 @@ would keep.
 """
 
 import math
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import attrs
 
-from des.errors import InputError
+from des.errors import InputError, InputWarning
 from des.kernel.streams import shuffle
 from des.rates.table import to_months
 from des.scenario.customs import Regulation
@@ -38,7 +39,7 @@ _MORE_YEARS = 30  # in which to reach the size
 _TRIES = 4
 # Up to this share of people too many are taken out as children who were never born. Sending whole
 # households away instead leaves the kin of the others unknown.
-_SMALL_SURPLUS = 0.05
+_SMALL_SURPLUS = 0.1
 
 
 def found(everywhere: list[Community]) -> None:
@@ -47,22 +48,42 @@ def found(everywhere: list[Community]) -> None:
         founders.found(everywhere)
         return
     seeds = everywhere[0].streams.generator("warm-up")
-    growth, boost = _growth_per_year(everywhere, seeds.getrandbits(62)), 1.0
+    growth, boosts = _growth_per_year(everywhere, seeds.getrandbits(62)), [1.0] * len(sizes)
     for _ in range(_TRIES):
-        aims = [round(boost * max(size, _FEWEST)) if size else 0 for size in sizes]
+        aims = [round(b * max(n, _FEWEST)) if n else 0 for b, n in zip(boosts, sizes, strict=True)]
         before = _steered(everywhere, aims, growth, seeds.getrandbits(62))
-        reached = [len(here.living()) for here in before]
-        short = min(now / size for now, size in zip(reached, sizes, strict=True) if size)
-        if short >= 1:
-            unborn = {each for here in before for each in _thin(here, sizes[here.number])}
-            hand_on(before, everywhere, unborn, reached)
+        shares = [len(here.living()) / n if n else 1 for here, n in zip(before, sizes, strict=True)]
+        if min(shares) >= 1:
+            _cut_to_size(before, everywhere, sizes)
             return
-        boost *= min(1.05 / max(short, 0.01), 3)
+        boosts = [
+            boost * (1 if share >= 1 else min(1.05 / max(share, 0.01), 2))
+            for boost, share in zip(boosts, shares, strict=True)
+        ]
     raise InputError(
-        f"founders.families: under the first year's rates the warm-up kept only {short:.0%} of the "
-        "people asked for, even with fertility doubled. Lower founders.warm_up_years, or check "
-        "that [pregnancy] and [pair] can keep up with [death]."
+        f"founders.families: under the first year's rates the warm-up kept only {min(shares):.0%} "
+        "of the people asked for, even with fertility doubled. Lower founders.warm_up_years, or "
+        "check that [pregnancy] and [pair] can keep up with [death]."
     )
+
+
+def _cut_to_size(before: list[Community], everywhere: list[Community], sizes: list[int]) -> None:
+    world = before[0].world
+    # Of the houses that nobody lives in or owns, as large a share is kept as of the people.
+    spare = [
+        round(len(site.free) * size / max(len(here.living()), 1))
+        for here, site, size in zip(before, world.stock.sites, sizes, strict=True)
+    ]
+    unborn = {each for here in before for each in _thin(here, sizes[here.number])}
+    if (sent := world.departures - len(unborn)) and min(filter(None, sizes)) >= _FEWEST:
+        warnings.warn(
+            f"founders.families: the warm-up could not be steered to the size, and ended with "
+            f"{sent:,} people too many. They count as emigrants, so some founders' kin are "
+            "unknown.",
+            InputWarning,
+            stacklevel=2,
+        )
+    hand_on(before, everywhere, unborn, spare)
 
 
 def _begin(
@@ -87,11 +108,14 @@ def _begin(
 
 def _steady(plan: Scenario, size: int) -> Scenario:
     """The first month's settings, less all that is dated or counted for the run itself."""
-    first = in_month(plan, 0)
+    # A plague in the first year is no part of the years before it.
+    lasting = [each for each in plan.change if each.to_year is None or each.start(plan) < 0]
+    first = in_month(attrs.evolve(plan, change=tuple(lasting)), 0)
     changes: dict[str, Any] = dict.fromkeys(_LEFT_OUT)
     for name, section in first.timed_sections():
         if name not in changes and name not in (first.own_events or ()):
-            changes[name] = attrs.evolve(section, targets=())
+            earlier = tuple(each for each in section.multipliers if each.year < plan.first_year)
+            changes[name] = attrs.evolve(section, targets=(), multipliers=earlier)
     if first.pair is not None:
         changes["pair"] = attrs.evolve(first.pair, targets=(), give_up_in_months=None)
     is_closed = first.survivors(True, aligned=False) and first.survivors(False, aligned=False)
@@ -152,7 +176,7 @@ def _steered(
     before = _begin(everywhere, [round(course(aim, 0)) for aim in aims], seed, regulated)
     engine, corrections = before[0].engine, [1.0] * len(aims)
     # Several communities are seldom all above their aims at once, unless each is steered higher.
-    margins = [1 + (len(aims) > 1) / math.sqrt(max(aim, 1)) for aim in aims]
+    margins = [1 + 0.7 * (len(aims) > 1) / math.sqrt(max(aim, 1)) for aim in aims]
     for year in range(years + _MORE_YEARS):
         for here, aim in zip(before, aims, strict=True):
             # Regulation alone settles a little off its size, by as much as its factor needs.

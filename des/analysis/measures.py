@@ -87,7 +87,7 @@ class Measures:
     def _histories(self) -> HouseHistories:
         return HouseHistories(self._area, self._households, self._window)
 
-    def headline(self) -> dict[str, float]:
+    def headline(self, every_custom: bool = False) -> dict[str, float]:
         """One number for each main measure, or NaN where the run cannot give it."""
         households = self.classes_by_year.groupby("class").households.sum()
         groups = {name: [number] for number, name in CLASSES.items()} | {"complex": list(COMPLEX)}
@@ -96,7 +96,7 @@ class Measures:
             for name, group in groups.items()
         }
         found = {**self._demography.headline(), **self._histories.headline(), **shares}
-        found |= customs.headline(self._area, self._households, self._window)
+        found |= customs.headline(self._area, self._households, self._window, every_custom)
         if self._run.scenario.communities:
             found["exogamy_share"] = exogamy_share(self._area, self._window)
         return {name: np.nan if value is None else value for name, value in found.items()}

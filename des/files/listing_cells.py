@@ -13,7 +13,7 @@ from des.files import cells, ipums, relation_words
 from des.files.draft import DEAD, Draft
 from des.files.listing_layout import LINKS, Layout
 from des.files.people import Attribute, PopulationOptions
-from des.files.relations import RELATIONS, meaning
+from des.files.relations import KIN_RELATIONS, RELATIONS, meaning
 from des.files.table import Table, quoted
 
 OLDEST_YEARS = 130
@@ -205,8 +205,9 @@ class CellReader:
             is_head or text in heads for is_head, text in zip(draft.head, said, strict=True)
         ]
         has_ids = any(link in at for link in draft.given) and self._options.links is None
-        is_of_kin = self._layout.name("relation") != "role" or any(terms.values())
-        draft.by_relations = "inferred" in at or (is_of_kin and not has_ids)
+        has_kin = any(term and term.relation in KIN_RELATIONS for term in terms.values())
+        is_of_kin = has_kin or self._layout.name("relation") != "role"
+        draft.by_relations = ("unsettled" in at and has_kin) or (is_of_kin and not has_ids)
         blanks = {text for text, term in terms.items() if term is None and is_blank(text)}
         if draft.by_relations and blanks:
             draft.unstated = {row for row, text in enumerate(said) if text in blanks}
@@ -257,7 +258,7 @@ class CellReader:
                 return _SEXES[cells.name_of(text)] == "M"
             return cells.sex(text, codes) == "M"
 
-        males = draft.convert(table, column, is_male, False)
+        males: list[bool | None] = draft.convert(table, column, is_male, False)
         unknown = [row for row, male in enumerate(males) if male is None] if None in males else []
         for row in unknown:
             if (term := draft.terms[row]) and term.male is not None:
@@ -284,7 +285,7 @@ class CellReader:
             ]
             table = attrs.evolve(table, header=[table.header[column]], columns=[stated])
             column = 0
-        ages = draft.convert(table, column, parse, (None, False))
+        ages: list[tuple[int | None, bool]] = draft.convert(table, column, parse, (None, False))
         draft.born = [age[0] for age in ages]
         draft.whole_years = [age[1] for age in ages]
         if capped := sorted(text for text in texts if text.endswith("+")):

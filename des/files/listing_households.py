@@ -7,8 +7,11 @@ import attrs
 
 from des.errors import InputError
 from des.files.draft import NOBODY, Draft
-from des.files.implied import ImpliedKin
-from des.files.inference import Habits, Inference
+from des.files.inference.couples import link_couples, link_unmarried_couples
+from des.files.inference.implied import ImpliedKin
+from des.files.inference.members import Habits, Members
+from des.files.inference.parents import link_parents
+from des.files.inference.rereading import read_blanks, read_old_usage
 from des.files.listing_layout import LINKS
 from des.files.people import PopulationOptions
 from des.files.relations import KIN_RELATIONS, Term
@@ -69,11 +72,7 @@ def relate(draft: Draft, options: PopulationOptions) -> None:
         rows.sort(key=draft.position.__getitem__)
         tied: set[int] = set()
         for part in _under_each_head(draft, rows, "partner" in open_):
-            if open_ or not _is_plain(draft, part):
-                paths = Inference(draft, part, habits, open_).link()
-                tied |= ImpliedKin(draft, part, paths).tie_to_head()
-            else:
-                tied.update(part)
+            tied |= _relate_to_head(draft, part, habits, open_)
         if draft.by_relations and len(rows) > 1:
             unknown = (row for row in rows if not (term := draft.terms[row]) or not term.relation)
             if any(row not in tied and row not in draft.gone for row in unknown):
@@ -83,6 +82,22 @@ def relate(draft: Draft, options: PopulationOptions) -> None:
         draft.notes.append(f"inferred links from the relations: {told}.")
     if draft.by_relations:
         _doubt_sexes(draft)
+
+
+def _relate_to_head(draft: Draft, rows: list[int], habits: Habits, open_: set[str]) -> set[int]:
+    """Returns the rows that are the head's kin."""
+    if not open_ and _is_plain(draft, rows):
+        return set(rows)
+    home = Members(draft, rows, habits, open_)
+    if open_:
+        read_blanks(home)
+        link_unmarried_couples(home)
+        read_old_usage(home)
+    link_couples(home)
+    link_parents(home)
+    if home.head == NOBODY and any(draft.terms[row] for row in rows):
+        draft.oddities.add("a household with no head", draft.name(rows[0]))
+    return set(rows) if _is_plain(draft, rows) else ImpliedKin(home).tie_to_head()
 
 
 def _count_inferred(draft: Draft) -> Counter[str]:
@@ -129,7 +144,8 @@ def _under_each_head(draft: Draft, rows: list[int], may_marry: bool) -> list[lis
         )
         return [rows]
     lines = ", ".join(str(draft.lines[row]) for row in heads[:10])
-    draft.slip(first, "several heads", f"household {draft.household[first]} (lines {lines})")
+    kind = "several heads (if one number serves several households, see `columns.household`)"
+    draft.slip(first, kind, f"household {draft.household[first]} (lines {lines})")
     starts = [0, *(rows.index(head) for head in heads[1:]), len(rows)]
     return [rows[start:end] for start, end in pairwise(starts)]
 

@@ -109,6 +109,12 @@ def _of_founders(scenario: Scenario) -> Iterator[str]:
             "under founders.families the warm-up decides how many are of each sex, so only the sum "
             "of founders.men and founders.women is met."
         )
+    for name, attribute in (scenario.attributes or {}).items() if founders.families else ():
+        if attribute.from_mother or attribute.from_parent:
+            yield (
+                f"attributes.{name} is inherited, so its shares are those at the start of the "
+                "warm-up. By year 0 they will have drifted, the more so among few people."
+            )
     if death and death.max_age is not None and not founders.families:
         oldest = 0 if isinstance(founders.age, str) else founders.age[1]
         key = "founders.age"
@@ -238,6 +244,9 @@ def _of_customs(scenario: Scenario) -> Iterator[str]:
         yield f"[{name}] has no effect, as there is no [houses]."
     if regulation and not any(scenario.section(name) for name in regulation.scaled):
         yield f"[regulation] has no effect, as there is no [{regulation.scaled[0]}] to scale."
+    for name in regulation.scaled if regulation else ():
+        if getattr(scenario.section(name), "targets", ()):
+            yield f"[regulation] does nothing in a year for which {name}.targets fix the count."
     if regulation and regulation.by == "marriage" and scenario.pregnancy:
         pregnancy = scenario.pregnancy
         if pregnancy.among == "all" and "marital_status" not in pregnancy.variables:

@@ -14,6 +14,7 @@ import attrs
 from des.errors import InputError, InputWarning, suggest
 from des.files.record import opened_record
 from des.files.shipped import CONFIG
+from des.scenario.customs import CUSTOMS
 from des.scenario.schema import Scenario
 from des.scenario.structure import flatten
 from des.scenario.values import shown
@@ -56,6 +57,11 @@ class Design:
     @property
     def runs(self) -> int:
         return len(self.changes) * self.replicates
+
+    @property
+    def varies_customs(self) -> bool:
+        keys = {key for axis in self.axes for key in axis[0]}
+        return any({*CUSTOMS, "divide_building"}.intersection(key.split(".")) for key in keys)
 
     def cell_of(self, row: int) -> int:
         return (row - 1) // self.replicates + 1

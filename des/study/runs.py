@@ -45,6 +45,7 @@ class Job:
     with_series: bool = True
     kin: Mapping[str, Any] = attrs.field(factory=dict)  # a sweep file's [kin]
     observe: Mapping[str, Any] = attrs.field(factory=dict)  # and its [observe]
+    varies_customs: bool = False  # so that a run without one must still give its measures
     keeps_records: bool = False  # in place of the measures, for a comparison
 
 
@@ -81,7 +82,7 @@ def do_job(job: Job) -> Outcome:
             records = _packed_records(records_of(run, read_observation(job.observe)))
             outcome = Outcome(dict(run.counters), {RECORDS: records})
         else:
-            outcome = Outcome(columns(run, job.kin, job.observe), series)
+            outcome = Outcome(columns(run, job.kin, job.observe, job.varies_customs), series)
         _free_worlds(len(run.arrow["people"]))
     return outcome
 
@@ -96,13 +97,15 @@ def _free_worlds(people: int) -> None:
         gc.collect()
 
 
-def columns(run: Run, kin: Mapping[str, Any], observe: Mapping[str, Any]) -> Values:
+def columns(
+    run: Run, kin: Mapping[str, Any], observe: Mapping[str, Any], every_custom: bool
+) -> Values:
     """Those of every study, and those that its file asks for."""
-    found = values_of(run) | kin_values(run, kin)
+    found = values_of(run, every_custom) | kin_values(run, kin)
     return found | columns_of(run, read_observation(observe)) if observe else found
 
 
-def values_of(run: Run) -> Values:
+def values_of(run: Run, every_custom: bool = False) -> Values:
     """The counters, `extinct` as 0 or 1, and the headline measures."""
     values: Values = {**run.counters, "extinct": int(run.counters["population"] == 0)}
     for name in run.scenario.own_events or ():
@@ -110,7 +113,7 @@ def values_of(run: Run) -> Values:
     # A run that dies out within its burn-in has no measures. The summary counts those that do.
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         measures = Measures(run)
-        headline = measures.headline()
+        headline = measures.headline(every_custom)
         if 0 < len(run.scenario.communities or ()) <= _MOST_COMMUNITIES:
             rows = measures.communities.to_dict("records")
             headline |= {

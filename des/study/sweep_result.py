@@ -116,7 +116,7 @@ class Sweep:
         design, row = self.design, _counted("row", row, self.design.runs)
         run = Simulation(self.scenario(design.cell_of(row)), design.seed_of(row)).run(progress)
         stored = self.store.values(row)
-        found = columns(run, design.kin, design.observe)
+        found = columns(run, design.kin, design.observe, design.varies_customs)
         # A sweep from an earlier version lacks the measures added since.
         if stored is not None and not stored.items() <= found.items():
             own = "".join(f" and your {rule}" for rule in design.own_code)

@@ -71,6 +71,7 @@ class Sweeper:
         missing = array("l", rows)
         job = partial(Job, rules=self._rules, check=check, kin=design.kin)
         job = partial(job, observe=design.observe, keeps_records=design.keeps_records)
+        job = partial(job, varies_customs=design.varies_customs)
         tasks = (job(design.settings(design.cell_of(row)), design.seed_of(row)) for row in missing)
         # A finished sweep needs no cluster.
         with open_workers(jobs, scheduler if missing else None) as workers:

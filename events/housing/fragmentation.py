@@ -5,7 +5,7 @@ from des.kernel.streams import shuffle
 from des.kernel.trace import Event
 from des.rates.table import to_months
 from des.scenario.schema import Scenario
-from des.world.houses import House
+from des.world.houses import House, Title
 from des.world.kinship import FURTHEST_DEGREE, degree, siblings
 from des.world.person import Person
 
@@ -36,6 +36,13 @@ class Household:
 
     def is_adult(self, person: Person) -> bool:
         return self._families.is_adult(person)
+
+    def inherited_in(self, title: Title) -> int:
+        """The month of the owner's father's death, or else that in which they got the share."""
+        for parent in self._families.parents(title.owner):
+            if parent.male and parent.died is not None:
+                return parent.died
+        return title.since
 
     def has_right_to_stay(self, unit: list[Person]) -> bool:
         widows = self._widows
@@ -91,12 +98,11 @@ def partition(household: Household) -> Person | None:
     house = household.house
     titles = [t for t in house.titles if t.owner.house == house.id and t.owner.partner is not None]
     titles.sort(key=lambda title: (-title.share, title.owner.born, title.owner.id))
-    others = [t.owner for t in titles[1:] if t.owner.partner is not titles[0].owner]
     joint_months = to_months(household.settings.joint_years or 0)
-    for other in reversed(others):
-        died = None if other.father is None else other.father.died
-        if died is None or household.month - died >= joint_months:
-            return other
+    for title in reversed(titles[1:]):
+        is_wife = title.owner.partner is titles[0].owner
+        if not is_wife and household.month - household.inherited_in(title) >= joint_months:
+            return title.owner
     return None
 
 

@@ -1,14 +1,13 @@
 """The inheritance rules. Each names the heirs to an estate, or nobody, which lets the next try."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import chain
 from typing import Final
 
 from des.errors import InputError
 from des.rates.table import to_months
 from des.world.houses import WHOLE, House
-from des.world.kinship import eldest_first, kin_by_degree, siblings
+from des.world.kinship import eldest_first, kin_by_degree
 from des.world.person import LONG_AGO, Person
 
 from ..machinery.registry import RULES, register
@@ -38,6 +37,22 @@ class Estate:
 
     def sons(self, parent: Person) -> list[Person]:
         return [child for child in self._homes.here.world.ties.children(parent) if child.male]
+
+    def brothers(self) -> list[Person]:
+        """The owner's, full and half: for an adopted son, those of his new family."""
+        above = self._homes.families.parents(self.owner)
+        found = {son: None for parent in above for son in self.sons(parent)}
+        return eldest_first(son for son in found if son is not self.owner)
+
+    def kin(self) -> Iterator[Person]:
+        """The owner's, nearest first. An adopted son's are his descendants, then his new family."""
+        adopters = self._homes.here.world.ties.adopters(self.owner)
+        if adopters:
+            yield from self.owner.children
+            yield from eldest_first(each for c in self.owner.children for each in c.children)
+            yield from adopters
+        for ring in kin_by_degree(adopters[0] if adopters else self.owner):
+            yield from ring
 
     @property
     def spouse(self) -> Person | None:
@@ -121,10 +136,6 @@ def daughters(person: Person) -> list[Person]:
     return [child for child in person.children if not child.male]
 
 
-def brothers(person: Person) -> list[Person]:
-    return [sibling for sibling in siblings(person) if sibling.male]
-
-
 @register("inheritance", "eldest_son")
 def eldest_son(estate: Estate) -> Shares:
     return estate.descend(estate.sons, divide=False)
@@ -170,18 +181,18 @@ def spouse(estate: Estate) -> Person | None:
 
 @register("inheritance", "brother")
 def brother(estate: Estate) -> list[Person]:
-    return estate.first(brothers(estate.owner))
+    return estate.first(estate.brothers())
 
 
 @register("inheritance", "brothers_sons")
 def brothers_sons(estate: Estate) -> list[Person]:
     """The eldest son of the eldest brother who has one."""
-    return estate.first(son for each in brothers(estate.owner) for son in estate.sons(each))
+    return estate.first(son for each in estate.brothers() for son in estate.sons(each))
 
 
 @register("inheritance", "nearest_kin")
 def nearest_kin(estate: Estate) -> list[Person]:
-    return estate.first(chain.from_iterable(kin_by_degree(estate.owner)))
+    return estate.first(estate.kin())
 
 
 @register("inheritance", "resident")

@@ -26,6 +26,13 @@ class LivingIn:
             here.on(event, self._after_going)
         here.on("move", self._after_move)
         here.on("birth", self._after_birth)
+        if here.settings.section(SERVICE) is None and here.engine.plan.uses(SERVICE):
+            here.calendar("end of term", "shelter", self._end_last_term)
+
+    def _end_last_term(self, subject: int) -> None:
+        """Where there is no longer any [service], nobody is hired for another year."""
+        if self._ties.is_servant(self._people[subject]):
+            dismiss(self._homes, self._people[subject], 0, "end_of_term")
 
     def _after_going(self, gone: Event) -> None:
         person = self._people[gone.person]

@@ -94,15 +94,21 @@ def successions(area: Area, households: Households, window: Window) -> pd.DataFr
     )
 
 
-def headline(area: Area, households: Households, window: Window) -> dict[str, float | None]:
-    """Those of the customs that the scenario has."""
+def headline(
+    area: Area, households: Households, window: Window, every: bool
+) -> dict[str, float | None]:
+    """Those of the customs that the scenario has, or else `every` one."""
     scenario, found = area.run.scenario, dict[str, float | None]()
-    if scenario.has_outsiders:
+    every = every and scenario.houses is not None
+    if every or scenario.has_outsiders:
         totals = servants(area, households, window)[["people", "servants", "lodgers"]].sum()
         found["servant_share"] = ratio(totals.servants, totals.people)
         found["lodger_share"] = ratio(totals.lodgers, totals.people)
-    adopts, retires = (scenario.houses and scenario.uses(n) for n in (ADOPTION, "retirement"))
-    if adopts or retires or scenario.divides_buildings:
+    adopts, retires = (
+        every or (scenario.houses and scenario.uses(name)) for name in (ADOPTION, "retirement")
+    )
+    divides = every or scenario.divides_buildings
+    if adopts or retires or divides:
         ways = _ways(area, window)
         passings = sum(times for way, times in ways.items() if way not in _OF_THE_BUILDING)
 
@@ -113,7 +119,7 @@ def headline(area: Area, households: Households, window: Window) -> dict[str, fl
 
         found |= {"adopted_heir_share": share("adopted")} if adopts else {}
         found |= {"lifetime_transfer_share": share("retirement", "gift")} if retires else {}
-        if scenario.divides_buildings:
+        if divides:
             centuries = _house_years(households, window) / 100
             found["divisions_per_100_house_years"] = ratio(ways["divided"], centuries)
     return found

@@ -53,7 +53,7 @@ def _tests(
     lasting = (unions.start <= month) & (month < unions.end)
     partner[unions.one[lasting]] = unions.other[lasting]
     partner[unions.other[lasting]] = unions.one[lasting]
-    housed = np.flatnonzero(family)
+    housed = np.setdiff1d(np.flatnonzero(family), adoptions.who)
     child = np.r_[housed, housed, adoptions.who]
     parent = np.r_[lives.mother[housed], lives.father[housed], adoptions.other]
     at_home = (parent != NOBODY) & (family[parent] == family[child])

@@ -92,6 +92,7 @@ def gaps_in_record(area: Area, month: int) -> list[str]:
     """In words, what has left kin unknown by that month."""
     lives, near = area.lives, area.within_reach
     found = ["founders have no past"] * bool((lives.founder & ~lives.born_in_warm_up & near).any())
+    found += ["the warm-up's first people have no past"] * bool(area.run.scenario.founders.families)
     for number, what in (
         ((lives.immigrant & near & (lives.entered <= month)).sum(), "immigrated"),
         (((lives.left <= month) & near).sum(), "emigrated"),
