@@ -100,7 +100,6 @@ def compare(
     candidates: Candidates,
     out: str | Path | None = None,
     seed: int | None = None,
-    *,
     replicates: int = REPLICATES,
     measures: Names = None,
     without: Names = None,

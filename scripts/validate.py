@@ -10,6 +10,7 @@ from marks import Mark
 from validation import (
     countries,
     customs,
+    evidence,
     greek,
     kin,
     kin_by_year,
@@ -38,8 +39,19 @@ CHECKS: dict[str, Callable[[], Iterator[Mark] | str]] = {
     "societies": customs.societies,
     "families": customs.families,
     "listings": customs.beside_listings,
+    "observed": evidence.observed,
+    "trials": evidence.trials,
+    "sites": evidence.sites,
 }
-NEED_OUTSIDE = CHECKS.keys() - {"clocks", "greek", "village", "societies", "families"}
+NEED_OUTSIDE = CHECKS.keys() - {
+    "clocks",
+    "greek",
+    "village",
+    "societies",
+    "families",
+    "observed",
+    "trials",
+}
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 HEADER = "| Measure | Found | Mark | Result | Detail |\n|---|---|---|---|---|"
 

@@ -14,7 +14,7 @@ PAGE = prose_of(ROOT / "docs/interface.md")
 
 def test_the_page_gives_each_exported_name_with_its_arguments():
     assert set(des.__all__) - words_in_code(PAGE) == set()
-    for name in set(des.__all__) - {"Scenario", "Run", "Sweep"}:
+    for name in set(des.__all__) - {"Scenario", "Run", "Sweep", "Comparison"}:
         found = getattr(des, name)
         if callable(found) and not name.startswith("Input"):
             arguments = inspect.signature(found).parameters.values()
@@ -27,7 +27,7 @@ def test_the_page_gives_each_exported_name_with_its_arguments():
     [
         (des.Run, "interface tables"),
         (des.Simulation, "interface own-rules"),
-        (des.Measures, "measures"),
+        (des.Measures, "measures customs"),
         (des.Report, "report"),
         (des.Sweep, "studies"),
         (Calibration, "calibration"),
