@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -22,11 +22,11 @@ from validation.replicates import OUTSIDE, replicate
 
 _HOUSEHOLDS, _FRESH_RUNS = 300, 10
 _FALLBACKS = ["epikleros", "brother", "brothers_sons", "nearest_kin", "spouse"]
-_CUSTOMS = {
+_CUSTOMS: dict[str, dict[str, object]] = {
     "stem": {"houses.locality": "stem"},
     "joint": {"houses.inheritance": ["all_sons", *_FALLBACKS]},
     "neolocal": {"houses.locality": "neolocal"},
-    "crowded": {"houses.locality": "neolocal", "houses.stock_per_founder": 0.19},
+    "crowded": {"houses.locality": "neolocal", "houses.stock_per_founder": 0.18},
 }
 
 
@@ -46,8 +46,8 @@ def observed() -> Iterator[Mark]:
         yield Mark(f"`{name}`: same class", runs.main / runs.households, low=0.98, note=note)
 
 
-def _greek(name: str, **settings: object) -> des.Scenario:
-    size = {"founders.men": 800, "founders.women": 800, "houses.stock_per_founder": 0.5}
+def _greek(name: str, settings: Mapping[str, object]) -> des.Scenario:
+    size = {"founders.men": 1000, "founders.women": 1000, "houses.stock_per_founder": 0.5}
     return des.load_scenario("greek", {"name": name, "years": 200, **size, **settings})
 
 
@@ -57,7 +57,7 @@ def _listings(scenario: des.Scenario, seed: int) -> list[Floats]:
 
 
 def trials() -> Iterator[Mark]:
-    candidates = {name: _greek(name, **settings) for name, settings in _CUSTOMS.items()}
+    candidates = {name: _greek(name, settings) for name, settings in _CUSTOMS.items()}
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         file = Path(folder, "listing.csv")
         des.observe(des.simulate(candidates["neolocal"], 0), LISTING, file, size=_HOUSEHOLDS)
@@ -71,7 +71,7 @@ def trials() -> Iterator[Mark]:
     totals, chosen = result.evidence.units.sum(axis=0), chosen_measures(LISTING, None, None)
     judge = Judge(records, result.declared, totals, _HOUSEHOLDS, chosen, 1)
     is_complex = [each.name in ("extended", "multiple") for each in result.declared]
-    far = _greek("matrilocal", **{"houses.locality": "matrilocal"})
+    far = _greek("matrilocal", {"houses.locality": "matrilocal"})
     rejected = []
     with ProcessPoolExecutor() as pool:
         for place, scenario in enumerate([*candidates.values(), far]):
