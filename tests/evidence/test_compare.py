@@ -145,7 +145,7 @@ def test_the_command_ranks_the_cells_of_a_sweep(cli, write, truth, kind, options
     outcome = cli("compare", "seen.csv", "cells.toml", "--out", "out", *more)
     answer = json.loads(outcome.out)
     first, second = answer["candidates"]
-    assert first["name"].endswith('"patrilocal"' if kind == "burials" else "0.3")
+    assert first["name"].endswith("patrilocal" if kind == "burials" else "0.3")
     assert (set(first), first["support"] > second["support"]) == ({"name", "support", "fits"}, True)
     assert answer["best"] == first["name"]
 
@@ -181,5 +181,5 @@ def test_a_listings_measure_can_be_a_target():
     plan |= {"fit": {"want_partner.multiplier": [0.3, 3]}}
     plan |= {"targets": {"listing_married_women_15_to_19": {"value": 0.4, "within": 0.2}}}
     with warnings.catch_warnings(action="ignore", category=des.InputWarning):
-        (check,) = des.calibrate(plan, jobs=1).checks
-    assert check.mean == pytest.approx(0.4, abs=0.2)
+        (mean,) = des.calibrate(plan, jobs=1).fit["mean"]
+    assert mean == pytest.approx(0.4, abs=0.2)

@@ -157,7 +157,7 @@ def test_burials_have_the_kin_that_coefficients_of_kinship_give():
         for number, column in ((1, "first_degree"), (2, "second_degree")):
             assert (f"P{other}" in cemetery[column][one].split()) == (degree == number)
             found[number] += degree == number
-        if parents[one][0] == parents[other][0]:
+        if 0 != parents[one][0] == parents[other][0]:
             assert cemetery.female_line[one] == cemetery.female_line[other]
     assert min(found.values()) > 20
     assert set(cemetery.male_line[cemetery.sex == "F"]) == {""}

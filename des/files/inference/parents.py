@@ -123,7 +123,11 @@ def _cost_of_parent(home: Members, row: int, parent: int) -> float:
     if not is_named and not _may_be_vague_parent(home, row, parent, follows):
         return IMPOSSIBLE
     named = home.same_surname(parent, row)
-    if named is False and (draft.male[parent] or home.habits.wives_take_surnames):
+    # The child of somebody's spouse, as "son's wife's son", has the name of an earlier marriage.
+    is_step = is_named and any(
+        path[-2:] == "SC" and path[:-1] in home.paths[parent] for path in home.paths[row]
+    )
+    if named is False and not is_step and (draft.male[parent] or home.habits.wives_take_surnames):
         return IMPOSSIBLE
     cost = 0.0 if is_named else 3.0
     if other != NOBODY and not _is_other_parent(home, other, row):
