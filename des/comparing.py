@@ -19,6 +19,7 @@ from des.scenario.schema import Scenario
 from des.simulation import LARGEST_SEED, REGISTERED
 from des.study.candidates import Candidates, plan_records, read_candidates
 from des.study.comparison import FEWEST_RUNS, FEWEST_UNITS, Comparison, chosen_measures
+from des.study.plan import each_doubt_once
 from des.study.sweep_result import Sweep
 from des.study.sweeping import Sweeper, failure_message, write_csv
 
@@ -53,7 +54,9 @@ class Comparer:
         sections = {*attrs.fields_dict(Scenario), *REGISTERED.own_events()}
         overrides = {k: each for k, each in settings.items() if k.partition(".")[0] in sections}
         options = listing_options({k: each for k, each in settings.items() if k not in overrides})
-        self._evidence = found = read_evidence(Path(evidence).expanduser(), kind, options)
+        self._doubts: list[str] = []
+        with each_doubt_once(self._doubts):
+            self._evidence = found = read_evidence(Path(evidence).expanduser(), kind, options)
         for key in given.keys() & {"size", "like", *found.observation}:
             raise InputError(f"{key}: the evidence gives this itself.")
         if found.kind == EXCAVATION and "phase_years" not in {**found.observation, **given}:
@@ -85,6 +88,7 @@ class Comparer:
             )
         for caution in result.cautions:
             warnings.warn(caution, InputWarning, stacklevel=3)
+        result.cautions[:0] = self._doubts  # which were said as the evidence was read
         if self.out is not None:
             for name in _TABLES:
                 frame = getattr(result, name)

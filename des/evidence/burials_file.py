@@ -16,7 +16,7 @@ from des.errors import InputError, InputWarning
 from des.evidence.burials import ADULT_YEARS, Cemetery
 from des.evidence.measure import Evidence
 from des.evidence.observation import BURIALS
-from des.evidence.tables import Spellings, is_unknown, maybe, read_columns
+from des.evidence.tables import Spellings, is_unknown, maybe, read_columns, says_unknown
 from des.files import cells
 from des.files.people import PopulationOptions
 from des.files.table import Table, quoted, warn
@@ -31,6 +31,7 @@ SPELLINGS = {
     "first_degree": ("first_degree",),
     "second_degree": ("second_degree",),
 }
+_KIN_COLUMNS = ("first_degree", "second_degree")
 _PAIRS = {
     "id1": ("id1", "id_1", "ind1", "individual_1", "individual1", "sample_1", "sample1"),
     "id2": ("id2", "id_2", "ind2", "individual_2", "individual2", "sample_2", "sample2"),
@@ -42,6 +43,8 @@ _DEGREES = {
     **dict.fromkeys(("3", "3rd", "third", "4", "4th", "5", "6", "unrelated"), 3),
 }
 _YOUNG = ("subadult", "sub_adult", "non_adult", "nonadult", "child", "infant", "juvenile", "young")
+_GROWN = ("adult", "young_adult", "middle_adult", "mature", "mature_adult", "old_adult", "senile")
+_OLDEST = 120
 _CHROMOSOMES = {"xy": "M", "xx": "F"}
 _ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
 _MOST_BURIALS = 5000
@@ -70,9 +73,13 @@ def read(path: Path, options: PopulationOptions) -> Evidence:
     kept = [row for row, sex in enumerate(sexes) if sex]
     if len(kept) < len(ids):
         warn(f"{table.source}: left out {count(len(ids) - len(kept), 'burial')} of unknown sex.")
+    kin = [table.columns[at[role]] for role in _KIN_COLUMNS if role in at]
+    if untested := {row for row in kept if any(says_unknown(column[row]) for column in kin)}:
+        warn(f"{table.source}: left out {count(len(untested), 'burial')} whose kin are unknown.")
+        kept = [row for row in kept if row not in untested]
     male = np.array([sexes[row] == "M" for row in kept], dtype=bool)
     lines = [
-        _lines([table.columns[at[role]][row] if role in at else "" for row in kept])
+        _lines([table.columns[at[role]][row] if role in at else "" for row in kept], table.source)
         for role in ("male_line", "female_line")
     ]
     male_lines = [line * is_male for line, is_male in zip(lines[0], male.tolist(), strict=True)]
@@ -112,7 +119,7 @@ def _people_in(folder: Path, options: PopulationOptions) -> Path:
 
 
 def _sex(text: str, codes: dict[str, str]) -> str:
-    if is_unknown(text) or text.lower() in ("u", "undetermined", "indeterminate"):
+    if is_unknown(text) or text.lower() == "u":
         return ""
     return _CHROMOSOMES.get(text.lower()) or cells.sex(text, codes)
 
@@ -120,16 +127,24 @@ def _sex(text: str, codes: dict[str, str]) -> str:
 def _adults(table: Table, at: dict[str, int]) -> Floats:
     def is_adult(text: str) -> float:
         word = cells.name_of(text)
-        return float(word == "adult") if word in ("adult", *_YOUNG) else maybe(text)
+        if word in (*_GROWN, *_YOUNG, "adolescent"):
+            return 1.0 if word in _GROWN else 0.0 if word in _YOUNG else np.nan
+        try:
+            return maybe(text)
+        except cells.CellError:
+            raise cells.CellError("expected adult or subadult, or yes or no") from None
 
     def by_age(text: str) -> float:
-        ages = [float(each) for each in re.findall(r"\d{1,3}(?:\.\d+)?", text)]
+        ages = [float(each) for each in re.findall(r"\d+(?:\.\d+)?", text)]
         if not ages:
             return is_adult(text)
         if not re.fullmatch(r"[\d.\s<>+\-\u2013]+|\d+ to \d+", text):
             raise cells.CellError("expected an age in years, a range of ages, or adult or subadult")
-        oldest = ages[-1] - 0.01 * text.startswith("<")
-        return 1.0 if oldest >= ages[0] >= ADULT_YEARS else 0.0 if oldest < ADULT_YEARS else np.nan
+        if text.startswith("-") or max(ages) > _OLDEST:
+            raise cells.CellError(f"expected an age from 0 to {_OLDEST}, or a blank if unknown")
+        youngest = 0 if text.startswith("<") else min(ages)
+        oldest = _OLDEST if set(text) & set(">+") else max(ages) - 0.01 * text.startswith("<")
+        return 1.0 if youngest >= ADULT_YEARS else 0.0 if oldest < ADULT_YEARS else np.nan
 
     for role, parse in (("adult", is_adult), ("age", by_age)):
         if role in at:
@@ -137,10 +152,19 @@ def _adults(table: Table, at: dict[str, int]) -> Floats:
     return np.full(len(table.lines), np.nan)
 
 
-def _lines(labels: list[str]) -> list[str]:
+def _is_none(text: str) -> bool:
+    return is_unknown(text) or text.lower() == "none"
+
+
+def _lines(labels: list[str], source: str) -> list[str]:
     """A haplogroup that ends in * was resolved only so far, and joins the commonest that could lie
     below it. H1* can be H1a or H1+152, and cannot be H13."""
-    counts = Counter(label for label in labels if not is_unknown(label) and label.strip("*"))
+    counts = Counter(label for label in labels if not _is_none(label) and label.strip("*"))
+    if words := [label for label in counts if re.search(r"[a-z]{4}", label)]:
+        warn(
+            f"{source}: these are taken for the names of lines: "
+            f"{', '.join(map(quoted, words[:10]))}. Leave a line blank if it is unknown."
+        )
 
     def is_below(label: str, stem: str) -> bool:
         rest = label.rstrip("*").removeprefix(stem)
@@ -163,7 +187,7 @@ def _are_alike(one: str, other: str) -> bool:
 def _listed_pairs(
     file: Path, table: Table, at: dict[str, int], ids: list[str], options: PopulationOptions
 ) -> list[Pair] | None:
-    roles = [role for role in ("first_degree", "second_degree") if role in at]
+    roles = [role for role in _KIN_COLUMNS if role in at]
     if len(roles) == 1:
         raise InputError(f"{table.source}: give both first_degree and second_degree, or neither.")
     if roles:
@@ -171,7 +195,7 @@ def _listed_pairs(
             (table, row, ids[row], cells.plain_code(other), degree)
             for degree, role in enumerate(roles, 1)
             for row, text in enumerate(table.columns[at[role]])
-            for other in re.split(r"[;,\s]+", "" if is_unknown(text) else text)
+            for other in re.split(r"[;,\s]+", "" if _is_none(text) else text)
             if other
         ]
     plain = attrs.evolve(options, columns=None, sheet=None)

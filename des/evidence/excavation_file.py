@@ -4,12 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
+from des.analysis.columns import Floats
 from des.analysis.stories.sentences import count
 from des.errors import InputError
 from des.evidence.excavation import STATES, measured
 from des.evidence.measure import Evidence
 from des.evidence.observation import EXCAVATION, MOST_PHASES
-from des.evidence.tables import maybe, read_columns
+from des.evidence.tables import is_unknown, maybe, read_columns, says_unknown
 from des.files import cells
 from des.files.people import PopulationOptions
 from des.files.table import Table, quoted, warn
@@ -40,6 +41,14 @@ def read(path: Path, options: PopulationOptions) -> Evidence:
     for place, state in enumerate(STATES):
         if state in at:
             states[(*places, place)] = table.convert(at[state], maybe)
+            _refuse_ticks(table, at[state], states[:, :, place], state == "occupied")
+    occupied, *_, abandoned = states[places].T
+    for row in np.flatnonzero((occupied == 0) & (abandoned == 1)).tolist():
+        raise table.error(
+            row,
+            "a house that is not occupied cannot be abandoned. Write yes only for the last phase "
+            "in which it was lived in.",
+        )
     if gaps := int(np.isnan(states[:, :, 0]).sum()):
         warn(
             f"{table.source}: whether the house was occupied is unknown for "
@@ -59,6 +68,18 @@ def read(path: Path, options: PopulationOptions) -> Evidence:
     return Evidence(EXCAVATION, path.name, len(states), "house", measured(states), settings)
 
 
+def _refuse_ticks(table: Table, column: int, states: Floats, rows_count: bool) -> None:
+    """A column of yeses and blanks would read as yes wherever it is known. With `rows_count`, a
+    missing row is such a blank."""
+    has_blanks = any(is_unknown(text) and not says_unknown(text) for text in table.columns[column])
+    has_blanks |= rows_count and states.size > len(table.lines)
+    if has_blanks and (states == 1).any() and not (states == 0).any():
+        raise InputError(
+            f"{table.source}: {table.header[column]} has yeses and gaps, and never no. Give each "
+            "house a row for each phase, with no where it was not so and ? where that is unknown."
+        )
+
+
 def _label(text: str) -> str:
     if cells.is_missing(text):
         raise cells.CellError("expected a name or a number")
@@ -71,11 +92,17 @@ def _in_order(phases: list[str], source: str) -> list[str]:
     if len(names) > MOST_PHASES:
         raise InputError(f"{source}: found {len(names):,} phases, expected at most {MOST_PHASES}.")
     if all(name.isascii() and name.removeprefix("-").isdigit() for name in names):
-        return sorted(names, key=lambda name: int(name[:50]))
-    if all(name.lower() in _NUMERALS for name in names):
-        return sorted(names, key=lambda name: _NUMERALS.index(name.lower()))
-    warn(f"{source}: the phases are taken in this order, earliest first: {', '.join(names)[:300]}.")
-    return names
+        order = sorted(names, key=lambda name: int(name[:50]))
+    elif all(name.lower() in _NUMERALS for name in names):
+        order = sorted(names, key=lambda name: _NUMERALS.index(name.lower()))
+    else:
+        order = []
+    if len(names) > 1 and order in ([], names[::-1]):
+        warn(
+            f"{source}: the phases are taken in this order, earliest first: "
+            f"{', '.join(order or names)[:300]}. If that is wrong, number them from the earliest."
+        )
+    return order or names
 
 
 def _lengths(table: Table, column: int, phases: list[str], order: list[str]) -> list[int]:

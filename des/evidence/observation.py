@@ -83,6 +83,8 @@ class Observation:
         if scenario.houses is None and (self.kind != BURIALS or self.among == "houses"):
             raise InputError(f"{scenario.name} has no [houses], so it leaves no such record.")
         if self.community is not None:
+            if not scenario.communities:
+                raise InputError(f"community: {scenario.name} has no communities.")
             plan_of(scenario, self.community)
         end = last if self.year is None else self.year
         if not first <= end <= last:
@@ -102,3 +104,9 @@ def read_observation(given: Mapping[str, Any], where: str = "") -> Observation:
     except v.SettingError as error:
         key = "as" if error.key == "kind" else error.key
         raise InputError(f"{where}{key}: {error.problem}") from None
+
+
+def users_observation(given: Mapping[str, Any], where: str = "") -> Observation:
+    if "like" in given:
+        raise InputError(f"{where}like: only real evidence gives this.")
+    return read_observation(given, where)

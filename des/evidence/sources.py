@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,9 +13,16 @@ from des.analysis.columns import Floats, Lives
 from des.analysis.communities.area import Area
 from des.analysis.communities.whereabouts import Whereabouts
 from des.errors import InputError, InputWarning
-from des.evidence import burials, burials_file, excavation, excavation_file, listing
+from des.evidence import (
+    burials,
+    burials_file,
+    excavation,
+    excavation_file,
+    listing,
+    listing_measures,
+)
 from des.evidence.measure import Evidence, Measure, Rows, values_of
-from des.evidence.observation import BURIALS, EXCAVATION, LISTING, Observation, read_observation
+from des.evidence.observation import BURIALS, EXCAVATION, LISTING, Observation, users_observation
 from des.evidence.tables import names_of
 from des.files import cells
 from des.files.archive import read_unpacked
@@ -37,7 +45,9 @@ class Source(NamedTuple):
 
 
 SOURCES = {
-    LISTING: Source(listing.MEASURES, listing.read, listing.observe, listing.records, "households"),
+    LISTING: Source(
+        listing_measures.MEASURES, listing.read, listing.observe, listing.records, "households"
+    ),
     EXCAVATION: Source(
         excavation.MEASURES, excavation_file.read, excavation.observe, excavation.records, "houses"
     ),
@@ -77,11 +87,10 @@ def _kind_of(path: Path, options: PopulationOptions) -> str:
 
     if path.is_dir():
         return BURIALS
-    try:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
-            names = set(names_of(read_table(*read_unpacked(path), options, score, "")))
-    except InputError:
-        return LISTING  # whose reader says what is wrong
+    names = set(options.columns or ())
+    # If it is no such table, the reader of listings says what is wrong.
+    with suppress(InputError), warnings.catch_warnings(action="ignore", category=InputWarning):
+        names.update(names_of(read_table(*read_unpacked(path), options, score, "")))
     if names.issuperset(_SIGNS[EXCAVATION]):
         return EXCAVATION
     return BURIALS if names.intersection(_SIGNS[BURIALS]) else LISTING
@@ -118,7 +127,7 @@ def observe(
         raise InputError(f"found {run!r}, expected a run from des.simulate or des.load_run.")
     if seed is not None and (not isinstance(seed, int | np.integer) or seed < 0):
         raise InputError(f"seed: found {seed!r}, expected a whole number, 0 or more.")
-    observation, years = read_observation({**settings, "as": kind}), run.months // 12
+    observation, years = users_observation({**settings, "as": kind}), run.months // 12
     observation.check(run.scenario, years)
     if out is not None:
         check_new(Path(out))

@@ -10,6 +10,10 @@ from des.files.people import PopulationOptions
 from des.files.table import Table, read_table, warn
 
 MOST_BYTES = 50_000_000
+_UNKNOWN = (
+    *("unknown", "unk", "nd", "n_d", "undetermined", "indeterminate", "not_determined"),
+    *("not_tested", "not_typed", "no_data", "failed", "low_coverage", "insufficient_data"),
+)
 Spellings = Mapping[str, Sequence[str]]
 
 
@@ -54,8 +58,13 @@ def read_columns(
     return table, at
 
 
+def says_unknown(text: str) -> bool:
+    """In so many words, which a blank or a dash does not."""
+    return text == "?" or cells.name_of(text) in _UNKNOWN
+
+
 def is_unknown(text: str) -> bool:
-    return cells.is_missing(text) or text.lower() in ("?", "unknown")
+    return cells.is_missing(text) or says_unknown(text)
 
 
 def maybe(text: str) -> float:

@@ -193,6 +193,10 @@ class CellReader:
         said = columns[0]
         if len(columns) > 1:
             said = [", ".join(filter(None, row)) for row in zip(*columns, strict=True)]
+        if dittos := {t for t in set(said) if t.lower() in _DITTO and word_key(t) not in own}:
+            said = list(said)
+            for row in range(1, len(said)):
+                said[row] = said[row - (said[row] in dittos)]
         terms = {text: meaning(own.get(word_key(text), text)) for text in set(said)}
         for text, term in terms.items():
             if term is None and any(_HEAD.fullmatch(cells.name_of(t)) for t in text.split(", ")):

@@ -161,6 +161,11 @@ def _panels(measures: list[tuple[Measure, pd.DataFrame]], names: list[str]) -> F
         ]
         scale, evidence = 100 if measure.scale == SHARE else 1, found.evidence.iloc[0]
         across = {"domain": [left, left + 0.47], "anchor": axes["yaxis"], "tickfont_size": 11}
+        # With room at the ends, where the evidence lies when it is outside every band.
+        drawn = scale * found[["low", "high", "evidence"]].astype(float)
+        least, most = drawn.min().min(), drawn.max().max()
+        room = 0.04 * (most - least) or 0.5
+        across["range"] = [float(least - room), float(most + room)]
         down = {"domain": domain, "anchor": axes["xaxis"], "visible": False}
         figure.update_layout(
             {

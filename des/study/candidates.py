@@ -72,6 +72,10 @@ def _scenarios(
         yield label or scenario.name, scenario
     else:
         plan, axes = design.read_sweep(source)
+        if plan.seed is not None or plan.observe:
+            message = f"{plan.origin}: a comparison takes its seed and its way of observing from "
+            message += "its own options, and not from this file's seed or [observe]."
+            warnings.warn(message, InputWarning, stacklevel=2)
         plan = attrs.evolve(plan, fixed={**plan.fixed, **overrides})
         plan.refuse_overlaps("vary", [key for axis in axes for key in axis[0]])
         for varied in design.combinations(axes):
@@ -90,6 +94,9 @@ def _long_enough(scenario: Scenario, name: str, observation: Observation) -> Sce
         longer = {"years": needed, "burn_in_years": first}
         scenario = loading.load(scenario, longer, REGISTERED, "settings")
     observation.check(attrs.evolve(scenario, name=name))
+    if observation.dates(scenario)[0] + 1 - observation.years < scenario.burn_in_years:
+        message = f"the record begins within the burn-in of {name}. Give a later year."
+        warnings.warn(message, InputWarning, stacklevel=2)
     return scenario
 
 

@@ -87,7 +87,10 @@ class Comparison:
         self.declared: Sequence[Measure] = SOURCES[evidence.kind].measures
         self.cautions: list[str] = []
         self.is_too_small = True
-        self.candidates = pd.DataFrame({"name": names, "support": 1 / len(names), "fits": None})
+        unjudged = dict.fromkeys(("p_value", "log_likelihood", "recognised"), np.nan)
+        self.candidates = pd.DataFrame(
+            {"name": names, "support": 1 / len(names), "fits": None, **unjudged}
+        )
         self.measures, self.confusion = pd.DataFrame(), pd.DataFrame()
         if runs is not None:
             self._judge(runs, list(names), chosen)
@@ -113,7 +116,7 @@ class Comparison:
         self.candidates = frame.iloc[order].reset_index(drop=True)
         reasons = np.select(
             [judge.used, [each.is_hidden for each in self.declared], ~judge.is_measured, ~chosen],
-            ["yes", "no source shows it", "too few cases in the evidence", "not chosen"],
+            ["yes", "no source shows it", "too few known cases in the evidence", "not chosen"],
             "a candidate seldom has any",
         )
         known = {
@@ -155,10 +158,14 @@ class Comparison:
     def conclusion(self) -> Iterator[str]:
         """In sentences."""
         if self.is_too_small:
+            why = (
+                f"It takes at least {FEWEST_UNITS}."
+                if self.evidence.size < FEWEST_UNITS
+                else "No chosen measure has five known cases, and a value in every candidate."
+            )
             yield (
                 f"This evidence is too small to say anything: {self.size}, which cannot support or "
-                f"rule out any candidate. It takes at least {FEWEST_UNITS}, with five cases of a "
-                "chosen measure."
+                f"rule out any candidate. {why}"
             )
             return
         frame = self.candidates
@@ -170,9 +177,12 @@ class Comparison:
             )
         elif len(fitting) == 1:
             yield f"{self.best} fits{', and no other candidate does' * (len(frame) > 1)}."
+        elif np.ptp(frame.log_likelihood[frame.fits].to_numpy(float)[:2]) < 1e-9:
+            yield f"These fit, and none is better supported than every other: {_some(fitting)}."
         else:
             yield f"{self.best} is the best supported of those that fit: {_some(fitting)}."
-        if worst := self.misfits(first)[:3]:
+        words = {each.name: f'"{each.words}"' for each in self.declared}
+        if worst := [words[name] for name in self.misfits(first)[:3]]:
             yield f"The evidence is furthest from {first} in {listed(worst)}."
         pairs = self.indistinguishable
         for one, other in pairs[:5]:
@@ -181,8 +191,8 @@ class Comparison:
             yield f"Nor can {count(len(pairs) - 5, 'other pair')}."
         if not pairs and len(frame) > 1:
             yield (
-                f"From {self.size}, each would be ranked first in {frame.recognised.min():.0%} or "
-                "more of its own records."
+                f"From {self.size}, even the hardest to recognise would be ranked first in "
+                f"{frame.recognised.min():.0%} of its own records."
             )
 
     def misfits(self, name: str) -> list[str]:

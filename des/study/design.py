@@ -88,6 +88,8 @@ class Design:
 
     def difference_from(self, saved: "Design") -> str | None:
         """The first thing that would make this sweep's runs differ from those of `saved`."""
+        if saved.observe.get("like") != self.observe.get("like"):
+            return "they were observed to match evidence of another make-up, or with other gaps"
         for what, was, now in self._beside(saved):
             # As text, because the order of a table of weights decides the draws.
             if json.dumps(was) != json.dumps(now):

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from des.errors import InputError, InputWarning, suggest
-from des.evidence.observation import read_observation
+from des.evidence.observation import read_observation, users_observation
 from des.scenario import loading
 from des.scenario import values as v
 from des.scenario.layers import nested
@@ -63,7 +63,7 @@ class Plan:
             return {}
         if not isinstance(given, Mapping):
             raise self.error("observe", v.unexpected(given, "a [section] of keys").problem)
-        observation = read_observation(nested(given), f"{self.origin}: [observe] ")
+        observation = users_observation(nested(given), f"{self.origin}: [observe] ")
         found: dict[str, Any] = unstructure(observation)
         return found
 
@@ -164,10 +164,13 @@ def _dotted(section: Any) -> dict[str, Any]:
 
 
 @contextmanager
-def each_doubt_once() -> Iterator[None]:
-    """Many scenarios that differ in a key or two would repeat the same warnings."""
+def each_doubt_once(kept: list[str] | None = None) -> Iterator[None]:
+    """Many scenarios that differ in a key or two would repeat the same warnings. Their words are
+    also added to `kept`."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         yield
     for message, category in dict.fromkeys((str(w.message), w.category) for w in caught):
         warnings.warn(message, category, stacklevel=4)
+        if kept is not None and category is InputWarning:
+            kept.append(message)

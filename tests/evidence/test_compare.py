@@ -95,6 +95,15 @@ def test_the_measures_chosen_decide_what_can_be_told_apart(folder, tmp_path):
         compared(copy, measures="age")
 
 
+def test_the_report_keeps_the_warnings_about_the_evidence_and_a_tie_has_no_winner(folder, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    listing = copy / "listing.csv"
+    listing.write_text(listing.read_text().replace(",daughter,", ",xyzzy,", 1))
+    result = compared(copy, measures="servants")
+    assert "xyzzy" in (copy / "out" / "report.html").read_text()
+    assert next(result.conclusion()).startswith("These fit, and none is better supported")
+
+
 def test_an_interrupted_comparison_goes_on_to_the_same_answer(folder, tmp_path):
     copy = shutil.copytree(folder, tmp_path / "copy")
     with closing(sqlite3.connect(copy / "out" / "runs" / "runs.sqlite")) as database, database:

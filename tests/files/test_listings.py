@@ -111,6 +111,7 @@ CLASSES = {
     "head M40m, wife F38m, sister-in-law F35w, niece F5s": "5d",
     "head M60m A, wife F58m A, daughter F35w B, grandson M5s C": "4b",
     "head M60m A, wife F58m A, daughter F35w B, grandson M5s B": "5b",
+    "head M60m A, wife F58m A, son M30m A, son's_wife F35m A, son's_wife's_son M9s B": "5b",
     "head M40m, wife F38m, son-in-law M9s": "3b",
     CO_WIVES: "3b",
     "head M40m A, wife F38m A, - F4- A": "3b",
