@@ -75,7 +75,9 @@ def tables(study: des.Sweep) -> Iterator[str]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", help="a folder to keep the sweep in, or one to finish")
-    parser.add_argument("sweep", choices=["houses", "houses-regulated"])
+    parser.add_argument(
+        "sweep", nargs="?", default="houses", choices=["houses", "houses-regulated"]
+    )
     options = parser.parse_args()
     study, start = des.sweep(options.sweep, options.out), START.format(options.sweep)
     if study.failed:

@@ -116,3 +116,39 @@ def test_the_summary_says_when_most_people_have_no_house(cli):
     assert "MOST PEOPLE HAVE NO HOUSE" in cli(*short).out
     families = ("--set", "founders.families=true", "--set", "founders.warm_up_years=80")
     assert "NO HOUSE" not in cli(*short, *families).out
+
+
+def test_a_plague_in_the_first_year_is_no_part_of_the_warm_up():
+    plague = [{"from_year": 0, "to_year": 1, "death": {"multiplier": 5}}]
+    families = {"years": 1, "founders.families": True, "founders.warm_up_years": 30}
+    calm, struck = (
+        des.simulate(plain(300, **families, change=change), 1) for change in ([], plague)
+    )
+    assert calm.people.query("born < 0").born.equals(struck.people.query("born < 0").born)
+    assert struck.counters["deaths"] > 2 * calm.counters["deaths"]
+
+
+@pytest.mark.parametrize(("deaths", "warns"), [(1.1, False), (2, True)])
+def test_each_community_is_warmed_up_to_its_own_size_or_says_who_was_sent_away(deaths, warns):
+    towns = {
+        "hill": {"founders": {"men": 100, "women": 100}, "death": {"multiplier": deaths}},
+        "shore": {"founders": {"men": 200, "women": 200}},
+    }
+    families = {"years": 1, "founders.families": True, "founders.warm_up_years": 40}
+    scenario = des.load_scenario(des.Scenario(), PLAIN | families | {"communities": towns})
+    with warnings.catch_warnings(record=True, action="always") as said:
+        run = des.simulate(scenario, 1)
+    founders = run.people[run.people.id.isin(run.events.query("event == 'founder'").person)]
+    assert founders.community.value_counts().to_dict() == {"hill": 200, "shore": 400}
+    assert ["too many" in str(each.message) for each in said] == [True] * warns
+    assert (run.people.left < 0).any() == warns
+
+
+def test_a_sweep_that_varies_a_custom_measures_it_in_every_cell():
+    size = {"founders.men": 60, "founders.women": 60, "founders.families": False}
+    size |= {"years": 12, "burn_in_years": 10, "regulation.enabled": False}
+    plan = {"scenario": "england", "replicates": 1, "seed": 1, "set": size}
+    plan |= {"vary": {"service.enabled": [False, True]}}
+    with warnings.catch_warnings(action="ignore", category=des.InputWarning):
+        without, with_service = des.sweep(plan, jobs=1).results.servant_share
+    assert without == 0 < with_service

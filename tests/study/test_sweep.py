@@ -189,8 +189,9 @@ def test_a_changed_sweep_is_refused_and_one_that_is_only_retyped_is_not(cli, wri
     assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
 
 
-def test_every_cell_of_the_built_in_house_study_is_valid_and_distinct():
-    design, _ = plan_sweep("houses", None)
+@pytest.mark.parametrize("name", ["houses", "houses-regulated"])
+def test_every_cell_of_the_built_in_house_study_is_valid_and_distinct(name):
+    design, _ = plan_sweep(name, None)
     assert len({json.dumps(cell) for cell in design.changes}) == 72
 
 

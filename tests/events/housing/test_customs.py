@@ -56,6 +56,17 @@ def test_a_servant_changes_master_each_year_and_goes_home_at_the_age(clock):
     assert (place.master_of(youth), place.rules("leave_service")) == (None, ["age"])
 
 
+def test_a_servant_serves_out_the_term_when_service_is_switched_off(clock):
+    ending = [{"from_year": 2, "service": {"enabled": False}}]
+    place = Settlement(clock, sections={"service": at_once(16, change_share=0), "change": ending})
+    home, *_, youth = family(place, 45, 16)
+    busy, *_ = family(place, 30, 1, 3)
+    place.wait(2)
+    assert place.home(youth) is busy
+    place.wait(2)
+    assert (place.home(youth), place.rules("leave_service")) == (home, ["end_of_term"])
+
+
 def test_a_servant_takes_his_bride_to_his_fathers_house_and_not_his_masters(clock):
     place = Settlement(clock, sections={"service": never()})
     home, *_, groom = family(place, 50, 25)
@@ -146,6 +157,19 @@ def test_an_only_heir_is_passed_over_for_a_brothers_younger_son(clock):
     theirs = place.home(brother)
     place.die(elder, brother)
     assert younger not in owners(theirs)
+
+
+@pytest.mark.parametrize("rule", ["brother", "nearest_kin"])
+def test_an_adopted_sons_heirs_are_of_his_new_family(clock, rule):
+    sections = {"adoption": at_once(58, strangers=True)}
+    place = Settlement(clock, sections=sections, inheritance=["eldest_son", rule, "resident"])
+    house, owner, wife = family(place, 60)
+    *_, elder, younger = family(place, 60, 20, 18)
+    place.wait()
+    place.die(owner)
+    assert owners(house) == {younger: 1}
+    place.die(younger)
+    assert (owners(house), place.home(elder) is house) == ({wife: 1}, False)
 
 
 def test_a_daughters_husband_with_no_house_is_adopted_and_brings_his_family(clock):
