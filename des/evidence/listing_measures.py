@@ -122,8 +122,7 @@ class _People:
 
 
 class Measured:
-    """`units` has a row a household. `unknown` counts the cases that each measure had to leave
-    out."""
+    """`units` has a row a household. `unknown` counts the cases that each measure left out."""
 
     def __init__(self, population: Population) -> None:
         entries = census_of_listing(population)

@@ -42,7 +42,9 @@ def _measures(subject: Subject) -> Table:
     found = subject.communities
     # The units of so many columns would not fit in their cells.
     forms = {
-        name: form.partition(" ")[0] for name, form in LEADING.items() if found[name].notna().any()
+        name: form.partition(" ")[0]
+        for name, form in LEADING.items()
+        if name in found and found[name].notna().any()
     }
     rows = [
         [

@@ -36,11 +36,11 @@ STUDY = {
     | {"status_at": "birth", "father": "random"},
 }
 CUSTOMS = {
-    "founders.warm_up_years": 30,
-    "houses.locality": "stem",
+    "founders.warm_up_years": 60,
     "houses.inheritance": ["eldest_son", "spouse"],
-    "adoption": {"kind": "per_year", "ages": [40], "value": 0.3},
-    "retirement": {"kind": "per_year", "ages": [50], "value": 0.2},
+    "adoption": {"kind": "per_year", "ages": [30], "value": 0.05},
+    "taking_in": {"kind": "per_year", "ages": [30], "value": 0.05},
+    "retirement": {"kind": "per_year", "ages": [50], "value": 0.03},
     "widow": {"residence": "returns"},
 }
 # Between them these have every section, and every market.
@@ -174,9 +174,15 @@ def usual_events(base, clock, size):
 
 
 @cache
-def trunk(base, clock):
-    scenario = load(base, clock, 1000 if base == "village" else 300, years=BRANCH_YEAR[base])
+def trunk_of(base, clock, size):
+    scenario = load(base, clock, size, years=BRANCH_YEAR[base])
     return quietly(lambda: des.simulate(scenario, seed=1))[0]
+
+
+def trunk(base, clock, section):
+    """Some keys of [houses] decide so few cases that they need a large village."""
+    sizes = {"village": 1000 if section == "houses" else 300, "customs": 500}
+    return trunk_of(base, clock, sizes.get(base, 300))
 
 
 def other_values(value, year):
@@ -192,7 +198,7 @@ def other_values(value, year):
         ]
     words = "man wedding all partnered cohabiting per_year per_month rate weights random search"
     words += " optimal wait crowd neolocal mixed small_world constant example_arrivals z lognormal"
-    words += " father kind conception birth women moves_out son for_life marriage"
+    words += " father kind conception birth women moves_out son daughter for_life marriage"
     others = [1, 0, 0.9, 2, 12, 40, 100, year + 2, [year + 2], [1, 2], [0, 20], [20], [1, 1]]
     others += [True, ["spouse"], ["younger_brothers"], ["cousin"], ["x", "y"], {"a": 9, "b": 1}]
     others += [{"port": 1}, [{"value": 0.3}], {"intercept": -2}, [{"year": year + 1, "value": 2}]]
@@ -200,8 +206,8 @@ def other_values(value, year):
     return [each for each in [*scaled, *words.split(), *others] if each != value]
 
 
-def branch(base, clock, settings):
-    return quietly(lambda: des.Simulation.resume(trunk(base, clock), MORE_YEARS, settings).run())
+def branch(run, settings):
+    return quietly(lambda: des.Simulation.resume(run, MORE_YEARS, settings).run())
 
 
 def can_parse(section, key, value):
@@ -219,7 +225,7 @@ def can_parse(section, key, value):
 
 def is_altered_or_doubted(base, section, key, clock, control):
     """None if the key takes no other value here."""
-    verdict, run = None, trunk(base, clock)
+    verdict, run = None, trunk(base, clock, section)
     value = settings_of(base)[section].get(key)
     for other in other_values(value, BRANCH_YEAR[base]):
         settings = {f"{section}.{key}": other}
@@ -228,7 +234,7 @@ def is_altered_or_doubted(base, section, key, clock, control):
         load = partial(extended, run.scenario, run.months, MORE_YEARS, settings, REGISTERED)
         scenario, doubts = quietly(load)
         if scenario is not None and not any(section in d or "change" in d for d in doubts):
-            found, doubts = branch(base, clock, settings)
+            found, doubts = branch(run, settings)
             verdict = verdict if found is None else False
             if found is not None and any(compare.tables(found, control)):
                 return True
@@ -245,7 +251,8 @@ def test_a_real_change_alters_the_run_or_warns(section, clock):
     for base in (base for base, each in PLACES if each == section):
         # Any change draws some things again. The control does that too, and no more.
         slight = next(negligible_changes(base, section, clock, [1]), (None, [{}]))[1][0]
-        control = branch(base, clock, {section: slight[section]} if slight else {})[0]
+        run = trunk(base, clock, section)
+        control = branch(run, {section: slight[section]} if slight else {})[0]
         for key in keys_of(section):
             verdicts[base, key] = is_altered_or_doubted(base, section, key, clock, control)
     acting = {key for (_, key), verdict in verdicts.items() if verdict}

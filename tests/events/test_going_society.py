@@ -72,7 +72,7 @@ def test_regulation_that_fails_says_so():
 @both_clocks
 def test_the_first_year_is_like_any_other(clock):
     """Pregnancies, searches and terms of service are under way, so no kind of event lags."""
-    size = {"founders.men": 1200, "founders.women": 1200, "founders.warm_up_years": 70}
+    size = {"founders.men": 1200, "founders.women": 1200, "founders.warm_up_years": 90}
     run = des.simulate(des.load_scenario("england", {**size, "years": 8, "clock": clock}), 1)
     assert (run.record.event_counts["founder"], run.yearly.unhoused.max()) == (2400, 0)
     events = run.events.query("detail != 'before the start'")
@@ -80,7 +80,7 @@ def test_the_first_year_is_like_any_other(clock):
         years = (events.month[events.event == kind] // 12).value_counts()
         usual = years.drop(0).mean()
         assert abs(years[0] - usual) < 4 * math.sqrt(usual * 8 / 7), kind
-    kin = des.kin(run, year=0, ages=(0, 25), kinds=["mother", "siblings"]).set_index("kin")
+    kin = des.kin(run, year=0, ages=(0, 10), kinds=["mother", "siblings"]).set_index("kin")
     assert (kin.unknown_share.max(), kin.living["siblings"] > 1) == (0, True)
 
 

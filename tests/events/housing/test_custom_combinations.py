@@ -37,7 +37,7 @@ def sampled(number, clock):
     settings = {
         "clock": clock,
         "burn_in_years": 0,
-        "founders": {"families": True, "warm_up_years": 30},
+        "founders": {"families": True, "warm_up_years": 45},
         "regulation.by": ("fertility", "marriage")[number % 2],
         "service": table(10, 0.2, until_age=24),
         "adoption": table(58 if number % 2 == 0 else 40, 0.3),
