@@ -59,7 +59,11 @@ class Singles:
         if person.partnership != CHILD:  # someone chose them sooner
             return
         person.change_partnership("marriageable")
-        person.partnership_seq = self._trace.record("marriageable", subject, 0, person.house)
+        # A founder from a warm-up may still be in their time alone.
+        detail = "alone" * (person.alone_until > self._clock.now)
+        person.partnership_seq = self._trace.record(
+            "marriageable", subject, 0, person.house, 0, detail
+        )
         for name in self._wants:
             want: Risk = self._here.rules[name]
             want.review(person)

@@ -152,3 +152,13 @@ def test_a_sweep_that_varies_a_custom_measures_it_in_every_cell():
     with warnings.catch_warnings(action="ignore", category=des.InputWarning):
         without, with_service = des.sweep(plan, jobs=1).results.servant_share
     assert without == 0 < with_service
+
+
+@both_clocks
+@pytest.mark.filterwarnings("ignore:founders.families. the warm-up could not be steered")
+def test_the_audit_allows_for_founders_who_are_still_alone(clock):
+    settings = {"years": 6, "clock": clock, "houses.enabled": False, "regulation": {}}
+    settings |= {"founders.families": True, "founders.warm_up_years": 60}
+    run = des.simulate(des.load_scenario("village", settings), 1)
+    assert len(run.events.query("event == 'marriageable' and detail == 'alone'")) > 50
+    assert not des.audit(run).query("section == 'want_partner'").verdict.isin(["high", "low"]).any()

@@ -210,9 +210,12 @@ class States:
         if self.run.scenario.founders.families:
             wants = self.rows("want_partner", "seeker")
         pairs, ends = self.rows("pair", "couple"), self.rows(*UNION_ENDS)
+        grown = self.rows("marriageable")
+        alone = grown.where(~grown.is_plain)
         return Track(
             CHILD,
             (single.who, single.tick, SINGLE),
+            (alone.who, alone.tick, ALONE),
             (wants.who, wants.tick, np.where(wants.is_plain, TO_MARRY, TO_COHABIT)),
             *((who, pairs.tick, PAIRED) for who in (pairs.who, pairs.other)),
             *((who, ends.tick, ALONE) for who in (ends.who, ends.other)),
