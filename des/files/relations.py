@@ -7,6 +7,7 @@ import attrs
 
 from des.files import relation_words as words
 from des.files.cells import name_of
+from des.files.roles import LODGES, SERVES
 
 # The paths that each relation can be. `relation_words` says how a path is spelt.
 PATHS = {
@@ -122,8 +123,6 @@ _COMPOUND = re.compile(
     "(inlaw|law|inl|il)?"
 )
 _GONE = re.compile(r"\b(?:(deceased|dead|decd|late)|absent|away)\b")
-_LODGES = re.compile(r"\b(lodger|boarder|visitor|inmate)")
-_SERVES = re.compile(r"servant|slave|maid\b|apprentice|housekeeper")
 
 
 @lru_cache(maxsize=10_000)
@@ -143,9 +142,9 @@ def meaning(cell: str) -> Term | None:
     if found and len(found) == len(terms):
         return _either(found)
     # Any kind of servant or lodger is one, whatever else the cell says.
-    if lodges := _LODGES.search(text):
+    if lodges := LODGES.search(text):
         return _WORDS[lodges[1]]
-    return _WORDS["servant"] if _SERVES.search(text) else None
+    return _WORDS["servant"] if SERVES.search(text) else None
 
 
 def _tokens(text: str) -> list[str]:

@@ -9,10 +9,12 @@ from des.vocabulary import LODGING, SERVICE
 
 RELATION_COLUMNS = ("role", "relation", "relationship", "relation_to_head", "relationship_to_head")
 KIN = "kin"
+LODGES = re.compile(r"\b(lodger|boarder|visitor|inmate)")
+SERVES = re.compile(r"servant|slave|maid\b|apprentice|housekeeper")
 # The first role with a word in the cell wins, so that a "lodger's wife" is a lodger.
 _ROLES = {
-    LODGING: re.compile(r"\b(lodger|boarder|visitor|inmate)"),
-    SERVICE: re.compile(r"servant|slave|maid\b|apprentice|housekeeper"),
+    LODGING: LODGES,
+    SERVICE: SERVES,
     KIN: re.compile(
         r"(?<!non.)(?<!non)(?<!not a )(?<!no )\b(great|step)?(grand)?(kin|relative|wife|husband"
         r"|spouse|partner|son|daughter|child|father|mother|parent|brother|sister|sibling|uncle"
