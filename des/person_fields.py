@@ -10,35 +10,33 @@ class Field(NamedTuple):
     name: str
     kind: str = "number"  # or "flag", "word" or "person"
     column: str = ""  # where it is not the name
-    # The words that a flag or a word stands for. A saved state holds places: add only at the end.
-    words: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()  # those that the table has for a flag
     null: int | None = None  # the value that the table leaves empty
+    has_slot: bool = True  # or else it is a property
 
-
-_STATES = ("child", "single", "seeking", "paired", "alone", "not_pregnant", "pregnant")
 
 # The columns of the people table, kept for the living and the dead.
 IN_TABLE: Final = (
     Field("id"),
     Field("male", "flag", "sex", ("F", "M")),
     Field("born"),
-    Field("died"),
+    Field("died", has_slot=False),
     Field("mother", "person"),
     Field("father", "person"),
     Field("entered"),
-    Field("left"),
+    Field("left", has_slot=False),
     Field("marital_status", "word"),
     Field("children_wanted", null=NO_LIMIT),
 )
 # What else resuming needs of the living.
 IN_STATE: Final = (
     Field("stage"),
-    Field("partnership", "word", words=_STATES),
+    Field("partnership"),
     Field("partnership_seq"),
     Field("seeks_cohabitation", "flag"),
     Field("seeks_same_sex", "flag"),
     Field("alone_until"),
-    Field("pregnancy", "word", words=_STATES),
+    Field("pregnancy"),
     Field("pregnancy_seq"),
     Field("conceived_with", "person"),
     Field("resting_until"),
@@ -46,7 +44,7 @@ IN_STATE: Final = (
 )
 # What resuming works out from the other tables.
 DERIVED: Final = (
-    *("alive", "children", "partner", "unions"),
-    *("house", "is_outsider", "community", "row", "columns"),
+    *("alive", "gone_in", "children", "partner", "unions"),
+    *("house", "spell", "titles", "is_outsider", "community", "row", "columns"),
 )
-SLOTS: Final = (*(field.name for field in (*IN_TABLE, *IN_STATE)), *DERIVED)
+SLOTS: Final = (*(field.name for field in (*IN_TABLE, *IN_STATE) if field.has_slot), *DERIVED)

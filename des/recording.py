@@ -1,15 +1,16 @@
 """Between a running world and a `Run`: the tables of one, and the other back from its tables."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
+from typing import TypeVar
 
 import pyarrow as pa
 
 from des.errors import InputError
 from des.kernel.clock import Clock
 from des.kernel.trace import COLUMNS
-from des.results import alignment, tables
+from des.results import alignment, packing, tables
 from des.results.record import Record
 from des.results.run import Run, ties_of
 from des.results.stored import Source, Spool, Tables
@@ -20,7 +21,9 @@ from des.world.person import Value
 from des.world.states import SEEKING
 from des.world.world import World
 
-_SPOOLED_NUMBERS = 500_000
+T = TypeVar("T")
+
+_ROWS_IN_PART = 120_000
 
 
 class Recording:
@@ -47,7 +50,7 @@ class Recording:
         if run.state is None:
             raise InputError("this run cannot be resumed, as its state.parquet is missing.")
         arrow = run.arrow
-        stores = tables.to_stores(Tables({"state": run.state})["state"])
+        stores = packing.to_stores(Tables({"state": run.state})["state"])
         restoring.restore(self._world, {name: arrow.rows(name) for name in arrow}, stores)
         restoring.restore_ties(self._world, ties_of(run).to_pylist())
         self._clock.recall(stores)
@@ -77,21 +80,19 @@ class Recording:
         self._spool_attributes()
         arrow: dict[str, Source] = {
             "events": self._events.finish(),
-            "people": tables.from_people(
-                _parts("people", records.people(world)), records.attributes(world)
-            ),
-            "unions": _spooled("unions", records.unions(world)),
+            "people": self._people(),
+            "unions": _spooled("unions", _in_parts("unions", world.unions, records.unions)),
             "attributes": self._attributes.finish(),
-            "houses": tables.from_columns("houses", records.houses(world)),
-            "residences": _spooled("residences", records.residences(world)),
-            "ownerships": tables.from_columns("ownerships", records.ownerships(world)),
-            "yearly": tables.from_columns("yearly", self._yearbook.columns()),
+            "houses": _unpacked("houses", records.houses(world)),
+            "residences": _spooled("residences", _residences(world)),
+            "ownerships": packing.from_ownerships(*records.ownerships(world)),
+            "yearly": packing.from_columns("yearly", self._yearbook.columns()),
         }
         if scenario.has_ties:
-            arrow[TIES] = tables.from_columns(TIES, records.ties(world))
+            arrow[TIES] = packing.from_columns(TIES, records.ties(world))
         for name, rows in sorted(self._extras.items()):
             if rows:
-                arrow[name] = tables.from_rows(name, rows)
+                arrow[name] = packing.from_rows(name, rows)
         living, men = world.population, world.living_men
         counters = {"population": living, "men": men, "women": living - men}
         counters.update({name: self._counts[event] for name, event in COUNTED_EVENTS.items()})
@@ -105,12 +106,26 @@ class Recording:
             own_code=own_code,
             implied_multipliers=alignment.implied_multipliers(self._extras.get("targets", [])),
         )
-        stores = chain(saving.stores(world), self._clock.memory())
-        return Run(
-            record,
-            arrow,
-            tables.from_stores(stores, saving.people(world), saving.PERSON_STORES),
-        )
+        return Run(record, arrow, self._state())
+
+    def _people(self) -> Source:
+        world = self._world
+        parts = _in_parts("people", world.people.everyone, records.people)
+        if not world.columns:
+            return _spooled("people", parts)
+        return packing.with_attributes(pa.concat_tables(parts), records.attributes(world))
+
+    def _state(self) -> Source:
+        """Small stores go together, as a table for each would be slow in a small run."""
+        spool, waiting, rows = Spool(tables.STATE), [], 0
+        for store in chain(saving.stores(self._world), self._clock.memory()):
+            waiting.append(store)
+            rows += len(store[1])
+            if rows > _ROWS_IN_PART:
+                spool.add(packing.from_stores(waiting))
+                waiting, rows = [], 0
+        spool.add(packing.from_stores(waiting))
+        return spool.finish()
 
     def missed_targets(self, scenario: Scenario) -> list[str]:
         found = list(alignment.misses(self._extras.get("targets", [])))
@@ -126,28 +141,43 @@ class Recording:
     def _close_month(self) -> None:
         if self._clock.now % 12 == 11:
             self._yearbook.close_year()
-        if len(self._clock.trace.rows) > _SPOOLED_NUMBERS:
+        if self._clock.trace.rows.count > _ROWS_IN_PART:
             self._spool()
         if self._world.attributes.is_long():
             self._spool_attributes()
 
     def _spool_attributes(self) -> None:
-        self._attributes.add(tables.from_attributes(*self._world.attributes.take()))
+        self._attributes.add(packing.from_attributes(*self._world.attributes.take()))
 
     def _spool(self) -> None:
         trace = self._clock.trace
         first_seq, rows = trace.take_rows()
-        part = tables.from_trace(rows, COLUMNS, list(trace.words), first_seq)
-        self._counts.update(tables.count_events(part))
+        part = packing.from_trace(rows.parts(), COLUMNS, trace.words.texts, first_seq)
+        self._counts.update(packing.count_events(part))
         self._events.add(part)
 
 
-def _parts(name: str, packed: Iterable[records.Packed]) -> Iterator[pa.Table]:
-    return (tables.from_packed(name, part.rows, part.words) for part in packed)
+def _unpacked(name: str, packed: records.Packed) -> pa.Table:
+    columns = ((key, packing.cells(cells)) for key, cells in packed.columns.items())
+    return packing.from_packed(name, columns, packed.words.texts)
 
 
-def _spooled(name: str, packed: Iterable[records.Packed]) -> Source:
+def _in_parts(
+    name: str, rows: list[T], pack: Callable[[list[T]], records.Packed]
+) -> Iterator[pa.Table]:
+    for start in range(0, len(rows) or 1, _ROWS_IN_PART):
+        yield _unpacked(name, pack(rows[start : start + _ROWS_IN_PART]))
+
+
+def _residences(world: World) -> Iterator[pa.Table]:
+    names = tables.SCHEMAS["residences"].names
+    for part in world.stock.residences.rows.parts():
+        columns = zip(names, packing.grid([part], len(names)), strict=True)
+        yield packing.from_packed("residences", columns, ())
+
+
+def _spooled(name: str, parts: Iterable[pa.Table]) -> Source:
     spool = Spool(tables.SCHEMAS[name])
-    for part in _parts(name, packed):
+    for part in parts:
         spool.add(part)
     return spool.finish()

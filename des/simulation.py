@@ -155,7 +155,15 @@ class Simulation(Controls):
 
 def simulate(scenario: Scenario, seed: int | None = None, check: bool = False) -> Run:
     """Run a scenario. `check` tests the invariants at the end of every month."""
-    return Simulation(scenario, seed, check).run()
+    return run_once(Simulation(scenario, seed, check))
+
+
+def run_once(simulation: Simulation, progress: Callable[[int], None] | None = None) -> Run:
+    """Run it and free its world, unless a user's code has met people whom it may still hold."""
+    run = simulation.run(progress)
+    if not run.record.own_code:
+        simulation._engine.world.release()
+    return run
 
 
 def load_scenario(source: loading.Source, overrides: Mapping[str, Any] | None = None) -> Scenario:

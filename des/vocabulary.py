@@ -36,6 +36,9 @@ COUNTED_EVENTS = {
 # The table of those whose wish for children was altered by a change of settings.
 ALTERED_WISHES: Final = "children_wanted_changes"
 
+# A month, or an age, beyond any in a run: that of an event that is never to happen.
+NEVER: Final = 2**30
+
 # In packed rows of whole numbers, this stands for a null.
 MISSING: Final = -(2**31)
 

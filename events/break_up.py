@@ -22,11 +22,12 @@ def part(here: Community, union: Union, event: str, status: str) -> None:
     wife, husband, now = union.wife, union.husband, here.clock.now
     here.world.end_union(union, now, event)
     seq = here.trace.record(event, wife.id, husband.id, wife.house, wife.partnership_seq)
-    for person in (wife, husband):
-        person.change_partnership(event)
-        person.partnership_seq = seq
-        if union.married is not None:
-            here.world.set_status(person, status, now)
+    wife.change_partnership(event)
+    husband.change_partnership(event)
+    wife.partnership_seq = husband.partnership_seq = seq
+    if union.married is not None:
+        here.world.set_status(wife, status, now)
+        here.world.set_status(husband, status, now)
 
 
 class BreakUp(Risk):

@@ -129,6 +129,8 @@ class Search(Market):
         lets a run of refusals be skipped in one draw, and then the candidate's share of that."""
         ideal = self.ideal_birth(seeker)
         first, count = self.within_reach(seeker, pool)
+        if not count:
+            return None
         draw = self.draw
         unmet = float(count)
         refused: set[int] = set()
@@ -184,7 +186,7 @@ class Stochastic(Market):
             candidate = self.allowed(seeker, pool.person_at(sample[chosen]))
             if candidate is not None:
                 return candidate
-            sample, _ = pop(sample, chosen)
+            sample, _place = pop(sample, chosen)
             scores, _score = pop(scores, chosen)
 
 

@@ -86,7 +86,7 @@ class OfHouseholds(Risk):
             return self._families.is_adult(person) and not is_wife
         owner = principal_owner(house)
         is_here = owner is not None and owner.house == house.id
-        return person is (owner if is_here else self._families.eldest_adult(house))
+        return person is (owner if is_here else self._families.eldest_adult(house.residents))
 
     def party(self, person: Person) -> list[Person]:
         return party_of(self.here, self._families, person)

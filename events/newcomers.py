@@ -10,7 +10,6 @@ from des.vocabulary import BORN_IN, COMMUNITY
 from des.world.kinship import eldest_first
 from des.world.person import Person, Union
 from des.world.restoring import link_parents
-from des.world.states import DEAD, GONE
 
 from .housing.homes import homes_of
 from .machinery.community import Community
@@ -34,12 +33,9 @@ def admit(
     for one in listed:
         number = one.id if event == "founder" else world.last_person + 1
         person = Person(number, one.male, now + _birth(here, one, draw), now)
-        if one.died is not None:
-            person.entered = person.died = one.died
-            person.alive, person.partnership, person.pregnancy = False, DEAD, DEAD
-        elif one.left is not None:
-            person.entered = person.left = one.left
-            person.alive, person.partnership, person.pregnancy = False, GONE, GONE
+        person.date_departure(one.died, one.left)
+        if not person.alive:
+            person.entered = person.gone_in
         made[one.id] = world.add(person)
         _describe(here, person, one, is_renumbered, event == "founder")
     link_parents((made[o.id], made.get(o.mother or 0), made.get(o.father or 0)) for o in listed)

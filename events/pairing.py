@@ -57,6 +57,7 @@ class Pairing(Targeted):
         self._clock = here.clock
         self._trace = here.trace
         self._settings = settings
+        self._targets = settings.targets
         self.market = _market_for(here, settings)
         self._exogamy = Exogamy(here, settings)
         self._matching = Matching(here, settings, self.market, self._exogamy, self._unite)
@@ -80,7 +81,7 @@ class Pairing(Targeted):
         if settings.targets:
             Targets(here, "pair", settings.targets, "pairing", self, "pair")
 
-    def month(self, subject: int, now: int) -> int | None:
+    def month(self, subject: int, now: int) -> int:
         return now + self._shortest + int(self._draw() * self._spread)
 
     def chance(self, subject: int, now: int, months: int) -> float:
@@ -113,11 +114,10 @@ class Pairing(Targeted):
         elif not isinstance(searches, Drawn):
             searches.arm(subject)
         elif not now <= searches.pending.get(subject) < now + every_months[1]:
-            searches.settle(subject, now + months_left(every_months, self._draw))
+            searches.book(subject, now + months_left(every_months, self._draw))
 
     def _is_targeted(self) -> bool:
-        targets = self._settings.targets
-        return bool(targets) and yearly.of_year(targets, self._here.year()) is not None
+        return bool(self._targets) and yearly.of_year(self._targets, self._here.year()) is not None
 
     def _is_clearing(self) -> bool:
         if self._is_search or self._is_queue:
@@ -141,11 +141,14 @@ class Pairing(Targeted):
 
     def withdraw(self, seeker: Person, match: Person) -> None:
         """From the market, as they are about to pair."""
-        for person in (seeker, match):
-            self._searches.cancel(person.id)
-            self.patience.stop(person)
+        self._stop_looking(seeker)
+        self._stop_looking(match)
         wife, husband = wife_first(seeker, match)
         self.market.note(wife, husband)
+
+    def _stop_looking(self, person: Person) -> None:
+        self._searches.cancel(person.id)
+        self.patience.stop(person)
 
     # A target counts unions by the wife's age. Seekers have equal chances, and no rate to scale.
 

@@ -43,7 +43,7 @@ class Postpartum:
         (old_least, old_most), (least, most) = before.rest_months, self._rest_months
         delivered = woman.children[-1].born
         old_spare = 12 - before.gestation_months if self._is_annual else 0
-        months = woman.resting_until - delivered + old_spare
+        months: int = woman.resting_until - delivered + old_spare
         if (old_least, old_most) != (least, most) and old_least <= months <= old_most:
             place = (months - old_least + self._draw()) / (old_most - old_least + 1)
             months = least + int(place * (most - least + 1))

@@ -34,7 +34,7 @@ class Conception(Fertility):
     def opens(self, person: Person, now: int) -> int:
         return person.resting_until if person.resting_until > now else now
 
-    def month(self, subject: int, now: int) -> int | None:
+    def month(self, subject: int, now: int) -> int:
         woman = self.people[subject]
         if self.attempts is not None and woman.resting_until > now:
             # The rest ends with an attempt, where a pairing starts the wait for one.

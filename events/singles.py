@@ -26,7 +26,8 @@ class Singles:
         settings, alone = here.settings, here.settings.alone
         named = (("want_partner", settings.want_partner), ("cohabit", settings.cohabit))
         sections = {name: section for name, section in named if section is not None}
-        self._wants = list(sections)
+        self._sections = list(sections)
+        self._made: list[Risk] = []
         self._first_age = [
             min(
                 (a for s in sections.values() if (a := s.first_age_months(male)) is not None),
@@ -60,20 +61,28 @@ class Singles:
             return
         person.change_partnership("marriageable")
         # A founder from a warm-up may still be in their time alone.
-        detail = "alone" * (person.alone_until > self._clock.now)
+        detail = "alone" if person.alone_until > self._clock.now else ""
         person.partnership_seq = self._trace.record(
             "marriageable", subject, 0, person.house, 0, detail
         )
-        for name in self._wants:
-            want: Risk = self._here.rules[name]
+        for want in self._wants():
             want.review(person)
 
+    def _wants(self) -> list[Risk]:
+        """They are made after this rule."""
+        if not self._made:
+            self._made = [self._here.rules[name] for name in self._sections]
+        return self._made
+
     def _stay_alone(self, ending: Event) -> None:
+        self._draw_time_alone(self._people[ending.person])
+        self._draw_time_alone(self._people[ending.other])
+
+    def _draw_time_alone(self, person: Person) -> None:
         now, means = self._clock.now, self._mean_months_alone
-        for person in (self._people[ending.person], self._people[ending.other]):
-            if person.partnership == ALONE and means is not None:
-                mean_months = means.at(now - person.born)
-                person.alone_until = now + round(-mean_months * math.log(1.0 - self._draw()))
+        if person.partnership == ALONE and means is not None:
+            mean_months = means.at(now - person.born)
+            person.alone_until = now + round(-mean_months * math.log(1.0 - self._draw()))
 
     def _after_new_times_alone(self, person: Person) -> None:
         """The time alone has no memory, so what is left of it can be drawn again."""
@@ -85,6 +94,5 @@ class Singles:
             age = (person.unions[-1].end or 0) - person.born
             mean_months = means.at(age)
             person.alone_until += 1 + int(-mean_months * math.log(1.0 - self._draw()))
-        for name in self._wants:
-            want: Risk = self._here.rules[name]
+        for want in self._wants():
             want.redraw(person)

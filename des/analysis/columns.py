@@ -6,17 +6,17 @@ from typing import Final, TypeAlias
 import attrs
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from des.results.arrays import of_numbers, to_numpy
 from des.results.run import Run
+from des.vocabulary import NEVER as NEVER
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 
-# Months beyond any in a run, which stand for a null end and an unknown start.
-NEVER: Final = 2**30
+# NEVER stands for a null end, and this for an unknown start.
 LONG_AGO: Final = -NEVER
 NOBODY: Final = -1
 # Someone who arrived older than this may have had marriages and children that the run never saw.
@@ -25,7 +25,7 @@ _WORTH_COUNTING = 200_000  # rows to sort
 
 
 def whole(table: pa.Table, name: str, null: int = NEVER) -> Ints:
-    return np.asarray(pc.fill_null(table[name], null).to_numpy(), dtype=np.int64)
+    return to_numpy(table[name], np.int64, null)
 
 
 class Words:
@@ -34,7 +34,9 @@ class Words:
     def __init__(self, column: pa.ChunkedArray) -> None:
         coded = column.dictionary_encode().combine_chunks()
         self.known: list[str] = coded.dictionary.to_pylist()
-        self.places: NDArray[np.int32] = coded.indices.to_numpy()  # of each row, in `known`
+        self.places: NDArray[np.int32] = to_numpy(
+            coded.indices, np.int32, -1
+        )  # of each row, in `known`
 
     def are(self, *words: str) -> Flags:
         found = np.zeros(len(self.places), dtype=bool)
@@ -122,10 +124,8 @@ class Lives:
         self._run = run
         people = run.arrow["people"]
         self.id = whole(people, "id")
-        self._by_id = np.argsort(self.id, kind="stable")
-        self._sorted_ids = self.id[self._by_id]
         self._has_usual_ids = np.array_equal(self.id, np.arange(1, len(self.id) + 1))
-        self.male: Flags = np.asarray(pc.equal(people["sex"], "M").to_numpy(), dtype=bool)
+        self.male: Flags = Words(people["sex"]).are("M")
         self.born = whole(people, "born")
         self.died = whole(people, "died")
         self.left = whole(people, "left")
@@ -140,8 +140,14 @@ class Lives:
         ids = whole(table, name, LONG_AGO)
         if self._has_usual_ids:
             return np.where((ids >= 1) & (ids <= len(self)), ids - 1, NOBODY)
-        place = np.minimum(np.searchsorted(self._sorted_ids, ids), len(self) - 1)
-        return np.where(self._sorted_ids[place] == ids, self._by_id[place], NOBODY)
+        by_id, sorted_ids = self._in_order_of_id
+        place = np.minimum(np.searchsorted(sorted_ids, ids), len(self) - 1)
+        return np.where(sorted_ids[place] == ids, by_id[place], NOBODY)
+
+    @cached_property
+    def _in_order_of_id(self) -> tuple[Ints, Ints]:
+        by_id = np.argsort(self.id, kind="stable")
+        return by_id, self.id[by_id]
 
     def line_of(self, parent: Ints) -> Ints:
         """Each person's first known forebear through `father` alone, or through `mother`."""
@@ -150,11 +156,15 @@ class Lives:
             root = root[root]
         return root
 
-    def _seq_of(self, event: str) -> Ints:
-        seq = np.full(len(self), NEVER)
-        for part in self._run.arrow.parts("events", ("seq", "person", "event")):
-            found = part.filter(Words(part["event"]).are(event))
+    def _seq_of(self, event: str, last_month: int = NEVER) -> Ints:
+        """The trace is read no further than it must be to find those up to that month."""
+        seq, arrow = np.full(len(self), NEVER), self._run.arrow
+        names = ("seq", "person", "event", *["month"] * (last_month < NEVER))
+        for part in arrow.parts("events", names) if event in self._run.record.event_counts else ():
+            found = part.filter(of_numbers(Words(part["event"]).are(event)))
             seq[self.rows(found, "person")] = whole(found, "seq")
+            if last_month < NEVER and part["month"][-1].as_py() > last_month:
+                break
         return seq
 
     @cached_property
@@ -165,13 +175,21 @@ class Lives:
     @cached_property
     def born_here(self) -> Flags:
         """The month alone cannot tell a founder aged 0 from a baby of the first month."""
-        return self._seq_of("birth") < NEVER
+        later = (self.born > 0) & (self._listed_entry == self.born) & ~self.immigrant
+        found: Flags = later | (self._seq_of("birth", 0) < NEVER)
+        return found
+
+    @property
+    def _listed_entry(self) -> Ints:
+        return whole(self._run.arrow["people"], "entered")
 
     @cached_property
     def entered(self) -> Ints:
         """NEVER for the relatives in a population file who were dead or abroad before the start."""
-        entered = whole(self._run.arrow["people"], "entered")
-        was_dead = (self.died <= entered) & (self.death_seq == NEVER)
+        entered = self._listed_entry
+        was_dead = (self.died <= entered) & ~self.born_here
+        if was_dead.any():
+            was_dead &= self._seq_of("death", int(self.died[was_dead].max())) == NEVER
         return np.where(was_dead | (self.left < 0), NEVER, entered)
 
     @cached_property
@@ -210,27 +228,28 @@ class Lives:
     @cached_property
     def status_on_entry(self) -> dict[int, str]:
         """By row, for founders and immigrants whose file gave a marital status."""
-        entered = whole(self._run.arrow["people"], "entered")
+        entered = self._listed_entry
         last = int(entered[~self.born_here].max(initial=0))
         table = self._run.arrow.select(
-            "attributes", ["start"], lambda part: pc.less_equal(part["start"], last)
+            "attributes", ["start"], lambda part: of_numbers(whole(part, "start") <= last)
         )
-        is_single = pc.is_in(table["value"], pa.array(["never_married", "not_applicable"]))
-        table = table.filter(pc.and_not(pc.equal(table["name"], "marital_status"), is_single))
+        is_single = Words(table["value"]).are("never_married", "not_applicable")
+        table = table.filter(of_numbers(Words(table["name"]).are("marital_status") & ~is_single))
         rows = self.rows(table, "person")
         given = np.flatnonzero(whole(table, "start") <= entered[rows])
         given = given[::-1]  # so that a person's first row wins
-        return dict(zip(rows[given].tolist(), table["value"].take(given).to_pylist(), strict=True))
+        statuses = table["value"].take(of_numbers(given)).to_pylist()
+        return dict(zip(rows[given].tolist(), statuses, strict=True))
 
     @cached_property
     def unions(self) -> Unions:
         table = self._run.arrow["unions"]
         one, other = self.rows(table, "partner_1"), self.rows(table, "partner_2")
-        reason = table["end_reason"]
+        reason = Words(table["end_reason"])
         end = whole(table, "end")
         # A population file may say that a union is over without saying when it ended.
-        end = np.where((end == NEVER) & reason.is_valid().to_numpy(), 0, end)
+        end = np.where((end == NEVER) & (reason.places >= 0), 0, end)
         first_death = np.minimum(self.died[one], self.died[other])
-        by_death = pc.fill_null(pc.equal(reason, "death"), False).to_numpy() | (first_death < end)
+        by_death = reason.are("death") | (first_death < end)
         start, married = whole(table, "start", LONG_AGO), whole(table, "married")
         return Unions(one, other, start, np.minimum(end, first_death), married, by_death)

@@ -50,8 +50,10 @@ def without_collections(unless: bool = False) -> Iterator[None]:
 
 
 def see_through(simulation: Simulation) -> Run:
+    from des.simulation import run_once
+
     with progress_bar(simulation.scenario.years, "years") as progress, _gentle_stop(simulation):
-        return simulation.run(progress)
+        return run_once(simulation, progress)
 
 
 def save(result: Run, out: Path | None, force: bool) -> Path:

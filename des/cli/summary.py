@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from des.analysis.absences import Reason, why_no_births, why_no_unions
-from des.analysis.columns import Lives, Window
+from des.analysis.columns import Lives, Window, Words
 from des.analysis.communities.area import Area
 from des.analysis.communities.whereabouts import Whereabouts
 from des.analysis.demography import FEW_DEATHS, SEXES, Demography
@@ -19,6 +19,7 @@ from des.analysis.kin.unknown import fatherless
 from des.analysis.stories.sentences import count, date, length
 from des.cli import community_summary, house_summary
 from des.cli.common import program, quoted
+from des.results.arrays import of_numbers
 from des.results.run import Run
 from des.scenario.periods import is_ever_changing, last_change
 from des.scenario.schema import Scenario
@@ -207,7 +208,7 @@ def _founders(effect: FoundersEffect | None) -> str:
 
 def _some(run: Run, event: str) -> pa.Table:
     for part in run.arrow.parts("events") if event in run.record.event_counts else ():
-        if len(found := part.filter(pc.equal(part["event"], event))):
+        if len(found := part.filter(of_numbers(Words(part["event"]).are(event)))):
             return found
     return pa.table({})
 

@@ -5,7 +5,7 @@ month runs before that month's phases.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Final
 
 import simpy
@@ -59,6 +59,8 @@ class Clock:
         self.at_month_end: list[Callable[[], None]] = []
         self.reached = _TURN_OF_MONTH  # the priority of the latest slot to start this month
         self._phases = list(phases)
+        self._woken: list[Slot] = []  # those that have yet to run this month
+        self._is_working = False  # or due to, on SimPy's queue
         self._await_month()
 
     def store(self, name: str) -> dict[int, int]:
@@ -79,13 +81,15 @@ class Clock:
             if name in self.slots or name.startswith(_SINCE)
         }
 
-    def memory(self) -> Iterator[tuple[str, dict[int, int]]]:
-        """The stores, ledgers and streams, as `recall` takes them."""
-        yield from self.stores.items()
+    def memory(self) -> Iterator[tuple[str, Collection[int], Collection[int]]]:
+        """The name, keys and values of each store, ledger and stream, for `recall`."""
+        for name, store in self.stores.items():
+            yield name, store.keys(), store.values()
         for name, ledger in self.ledgers.items():
-            yield _PENDING + name, ledger.to_dict()
+            subjects, months = ledger.columns()
+            yield _PENDING + name, subjects, months
         for name, state in self.streams.states().items():
-            yield _STREAM + name, dict(enumerate(state))
+            yield _STREAM + name, range(len(state)), state
 
     def recall(self, memory: dict[str, dict[int, int]]) -> None:
         for name, store in memory.items():
@@ -104,6 +108,27 @@ class Clock:
             raise ValueError(f"the clock already has a slot named {slot.name!r}")
         self.slots[slot.name] = slot
         return _FIRST_PHASE + self._phases.index(phase) * _SLOTS_IN_PHASE + len(self.slots)
+
+    def queue(self, slot: "Slot") -> None:
+        """To run in the present month, in its turn."""
+        self._woken.append(slot)
+        if not self._is_working:
+            self._is_working = True
+            _Moment(self.env, 0, _FIRST_PHASE, self._work)
+
+    def _work(self) -> None:
+        """One SimPy event serves slot after slot, until something else is due in between."""
+        while self._woken:
+            slot = self._woken[0]
+            for each in self._woken:
+                slot = each if each.priority < slot.priority else slot
+            self._woken = [each for each in self._woken if each is not slot]
+            self.reached = slot.priority
+            slot.work()
+            if self._woken and self.env.peek() <= self.now:
+                _Moment(self.env, 0, _FIRST_PHASE, self._work)
+                return
+        self._is_working = False
 
     def _turn_month(self) -> None:
         for action in self.at_month_end:
@@ -127,12 +152,12 @@ class Clock:
 
 
 class Slot(ABC):
-    """A place in the order of a step. It costs one SimPy event in each step where it has work."""
+    """A place in the order of a step. It costs nothing in a step where it has no work."""
 
     def __init__(self, clock: Clock, name: str, phase: str) -> None:
         self.clock = clock
         self.name = name
-        self._priority = clock.admit(self, phase)
+        self.priority = clock.admit(self, phase)
         self._woken_for = -1
 
     @abstractmethod
@@ -145,7 +170,7 @@ class Slot(ABC):
         """Whether this slot can still run in the present month."""
         clock = self.clock
         return (
-            self._priority > clock.reached
+            self.priority > clock.reached
             and clock.env.now == clock.now
             and clock.now % clock.step_months == 0
         )
@@ -154,11 +179,7 @@ class Slot(ABC):
         """Run in the present month. Until it opens, the clock has yet to ask who has work."""
         if self._woken_for != self.clock.now and self.clock.reached != _TURN_OF_MONTH:
             self._woken_for = self.clock.now
-            _Moment(self.clock.env, 0, self._priority, self._start)
-
-    def _start(self) -> None:
-        self.clock.reached = self._priority
-        self.work()
+            self.clock.queue(self)
 
 
 class Routine(Slot):

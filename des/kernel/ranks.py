@@ -18,7 +18,7 @@ class Ranks:
         self._lasts = vec[i64]()  # the largest in each block
         self._tree = vec[i64]()  # Fenwick's running totals of the blocks' lengths, from place 1
 
-    def add(self, number: int) -> None:
+    def add(self, number: i64) -> None:
         self.count += 1
         if not len(self._blocks):
             self._replace(0, vec[vec[i64]]([vec[i64]([number])]))
@@ -26,19 +26,25 @@ class Ranks:
         at = min(_first_from(self._lasts, number), len(self._blocks) - 1)
         block = self._blocks[at]
         place = _first_from(block, number)
-        block = extend(append(block[:place], number), block[place:])
-        if len(block) > _BLOCK:
-            self._replace(at, vec[vec[i64]]([block[: _BLOCK // 2], block[_BLOCK // 2 :]]))
+        if place == len(block):
+            block = append(block, number)
+        else:
+            before = extend(vec[i64](capacity=len(block) + 1), block[:place])
+            block = extend(append(before, number), block[place:])
+        # A split makes the indexes again, so the more blocks there are, the rarer it must be.
+        if len(block) > max(_BLOCK, len(self._blocks) >> 4):
+            half = len(block) >> 1
+            self._replace(at, vec[vec[i64]]([block[:half], block[half:]]))
         else:
             self._resize(at, block, 1)
 
-    def remove(self, number: int) -> None:
+    def remove(self, number: i64) -> None:
         at = _first_from(self._lasts, number)
         place = _first_from(self._blocks[at], number) if at < len(self._blocks) else -1
         if place < 0 or self._blocks[at][place] != number:
             raise KeyError(number)
         self.count -= 1
-        block, _ = pop(self._blocks[at], place)
+        block, _removed = pop(self._blocks[at], place)
         if len(block):
             self._resize(at, block, -1)
         else:
@@ -67,6 +73,12 @@ class Ranks:
             place += self._tree[at]
             at &= at - 1
         return place
+
+    def holds(self, number: i64) -> bool:
+        at = _first_from(self._lasts, number)
+        if at == len(self._blocks):
+            return False
+        return self._blocks[at][_first_from(self._blocks[at], number)] == number
 
     def in_order(self) -> vec[i64]:
         numbers = vec[i64](capacity=self.count)

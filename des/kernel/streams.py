@@ -1,6 +1,5 @@
 """Named random streams, so that changing one process leaves the draws of the others alone."""
 
-from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from random import Random
 from struct import pack, unpack
@@ -44,7 +43,7 @@ class Streams:
 def shuffled(items: vec[i64], draw: Draw) -> vec[i64]:
     """Fisher-Yates, in place, from uniform draws alone."""
     for last in range(len(items) - 1, 0, -1):
-        chosen = i64(draw() * float(last + 1))
+        chosen: i64 = int(draw() * float(last + 1))
         items[last], items[chosen] = items[chosen], items[last]
     return items
 
@@ -53,6 +52,15 @@ def shuffle(items: list[int], draw: Draw) -> None:
     items[:] = shuffled(vec[i64](items), draw)
 
 
-def weighted(running_totals: Sequence[float], draw: Draw) -> int:
+def weighted(running_totals: list[float], draw: Draw) -> int:
     """A place in a list of weights, chosen in proportion to them, from their running totals."""
-    return bisect_right(running_totals, draw() * running_totals[-1])
+    drawn = draw() * running_totals[-1]
+    low: i64 = 0
+    high: i64 = len(running_totals)
+    while low < high:
+        middle = (low + high) >> 1
+        if drawn < running_totals[middle]:
+            high = middle
+        else:
+            low = middle + 1
+    return low

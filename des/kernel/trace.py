@@ -2,12 +2,16 @@
 
 from collections.abc import Callable
 
-from librt.vecs import append, vec
-from mypy_extensions import i32
+from librt.vecs import append, pop, vec
+from mypy_extensions import i64, mypyc_attr
+
+from des.kernel.rows import Rows
+from des.kernel.words import Words
 
 COLUMNS = ("month", "event", "person", "other", "house", "from_house", "cause", "detail")
 
 
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Event:
     """One row of the trace, as a subscriber sees it. Ids and `seq` start at 1; 0 means none."""
 
@@ -53,7 +57,7 @@ Subscriber = Callable[[Event], object]
 
 
 class Trace:
-    """Records rows as one vector of whole numbers, with words replaced by their place in `words`.
+    """Records rows of whole numbers, with words replaced by their number in `words`.
 
     Subscribers do not run inside `record`. They wait for `publish`, which the clock calls once
     the handler has returned, so none of them meets a half-made change to the world.
@@ -62,24 +66,19 @@ class Trace:
     def __init__(self) -> None:
         self.month = 0
         self.last_seq = 0
-        self.rows = vec[i32]()
-        self.words: dict[str, int] = {"": 0}
-        self._unpublished: list[Event] = []
+        self.rows = Rows(len(COLUMNS))
+        self.words = Words([""])
+        self._unpublished = vec[Event]()
         self._subscribers: dict[str, list[Subscriber]] = {}
-        self._is_heard = vec[bool]([False])  # by word: quicker to ask than `_subscribers`
+        self._by_word: list[list[Subscriber]] = []  # the same lists, by the number of the event
         self._publishing = False
 
     def subscribe(self, event: str, subscriber: Subscriber) -> None:
         """Call `subscriber` for each later `event`, after those that subscribed before it."""
         self._subscribers.setdefault(event, []).append(subscriber)
-        self._note_who_hears()
 
     def unsubscribe_all(self) -> None:
-        self._subscribers = {}
-        self._note_who_hears()
-
-    def _note_who_hears(self) -> None:
-        self._is_heard = vec[bool]([word in self._subscribers for word in self.words])
+        self._subscribers, self._by_word = {}, []
 
     def record(
         self,
@@ -92,37 +91,48 @@ class Trace:
         from_house: int = 0,
     ) -> int:
         """Add a row in the present month and return its `seq`."""
-        month, word, remark = self.month, self._word(event), self._word(detail) if detail else 0
-        rows = append(append(append(append(self.rows, month), word), person), other)
-        self.rows = append(append(append(append(rows, house), from_house), cause), remark)
+        word, at = self.words.number(event), self.rows.add()
+        cells = self.rows.last
+        cells[at] = self.month
+        cells[at + 1] = word
+        cells[at + 2] = person
+        cells[at + 3] = other
+        cells[at + 4] = house
+        cells[at + 5] = from_house
+        cells[at + 6] = cause
+        cells[at + 7] = self.words.number(detail) if detail else 0
         self.last_seq = seq = self.last_seq + 1
-        if self._is_heard[word]:
-            self._unpublished.append(
-                Event(seq, month, event, person, other, house, from_house, cause, detail)
-            )
+        if self._subscribers_of(word):
+            heard = Event(seq, self.month, event, person, other, house, from_house, cause, detail)
+            self._unpublished = append(self._unpublished, heard)
         return seq
 
-    def _word(self, text: str) -> int:
-        place = self.words.get(text)
-        if place is None:
-            place = self.words[text] = len(self.words)
-            self._is_heard = append(self._is_heard, text in self._subscribers)
-        return place
+    def _subscribers_of(self, word: i64) -> list[Subscriber]:
+        while word >= len(self._by_word):
+            text = self.words.texts[len(self._by_word)]
+            self._by_word.append(self._subscribers.setdefault(text, []))
+        return self._by_word[word]
 
-    def take_rows(self) -> tuple[int, vec[i32]]:
+    def take_rows(self) -> tuple[int, Rows]:
         """Hand over the rows held, with the `seq` of the first."""
-        rows, self.rows = self.rows, vec[i32]()
-        return self.last_seq - len(rows) // len(COLUMNS) + 1, rows
+        rows, self.rows = self.rows, Rows(len(COLUMNS))
+        return self.last_seq - int(rows.count) + 1, rows
 
     def publish(self) -> None:
         """Hand waiting rows to their subscribers, and then the rows that those record."""
-        if self._publishing or not self._unpublished:
-            return
-        self._publishing = True
-        try:
-            for event in self._unpublished:  # which grows as subscribers record
-                for subscriber in self._subscribers[event.event]:
-                    subscriber(event)
-        finally:
-            self._unpublished.clear()
-            self._publishing = False
+        if len(self._unpublished) and not self._publishing:
+            self._publishing = True
+            try:
+                self._tell_subscribers()
+            finally:
+                while len(self._unpublished):
+                    self._unpublished, _told = pop(self._unpublished)
+                self._publishing = False
+
+    def _tell_subscribers(self) -> None:
+        told: i64 = 0
+        while told < len(self._unpublished):  # which grows as subscribers record
+            event = self._unpublished[told]
+            for subscriber in self._subscribers_of(self.words.number(event.event)):
+                subscriber(event)
+            told += 1

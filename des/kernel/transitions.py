@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import Final
 
 from librt.vecs import append, vec
-from mypy_extensions import i64
+from mypy_extensions import i32, i64
 
 from des.kernel.clock import Clock, Slot
 from des.kernel.ledger import LAST_MONTH, NO_MONTH
@@ -18,15 +18,15 @@ from des.kernel.streams import shuffled
 
 Handler = Callable[[int], None]
 _BATCH: Final = 128
-# Entries are filed by 16 months. The ends of so few files stay in the processor's cache.
-_FILE_BITS: Final = 4
-_SUBJECT_BITS: Final = 32
+# A calendar has a file for each of so many months, and then goes round again.
+_FILES: Final = 1024
+_WORTH_NUMPY: Final = 100  # numbers to sort
 
 
 class Timing(ABC):
     @abstractmethod
-    def month(self, subject: int, now: int) -> int | None:
-        """Draw the month of the transition, from `now` on. None means never."""
+    def month(self, subject: int, now: int) -> int:
+        """Draw the month of the transition, from `now` on. It may be NEVER, or beyond."""
 
     @abstractmethod
     def chance(self, subject: int, now: int, months: int) -> float:
@@ -68,7 +68,7 @@ class Transition(Slot):
 
     def force(self, subject: int) -> None:
         """Bring the transition about now, whenever it was due."""
-        self.cancel(subject)
+        self.pending.drop(subject)
         self._handler(subject)
         self.clock.trace.publish()
 
@@ -82,11 +82,10 @@ class Calendar(Transition):
 
     def __init__(self, clock: Clock, name: str, phase: str, handler: Handler) -> None:
         super().__init__(clock, name, phase, handler)
-        self._files = vec[vec[i64]]()  # an entry is a month and a subject in one number
-        self._closed = 0  # the files before this have been emptied
-        for subject, month in self.pending.to_dict().items():
-            if month != NO_MONTH:
-                self._file(subject, month)
+        self._files = _empty_files()
+        for subject in self.pending.subjects():
+            if self.pending.get(subject) != NO_MONTH:
+                self._file(subject, self.pending.get(subject))
 
     def book(self, subject: int, month: int) -> None:
         """Make `subject` due at the first step from `month` on that has not passed."""
@@ -97,45 +96,63 @@ class Calendar(Transition):
                 self.wake()
             else:
                 month = clock.now + 1
-        month += -month % clock.step_months
+        if clock.step_months > 1:
+            month += -month % clock.step_months
         if month > LAST_MONTH:
             self.pending.put(subject, NO_MONTH)
         else:
             self.pending.put(subject, month)
             self._file(subject, month)
 
-    def _file(self, subject: int, month: int) -> None:
-        at = month >> _FILE_BITS
-        while at >= len(self._files):
-            self._files = append(self._files, vec[i64]())
-        self._files[at] = append(self._files[at], month << _SUBJECT_BITS | subject)
-
-    def _open_file(self) -> vec[i64]:
-        at = self.clock.now >> _FILE_BITS
-        return self._files[at] if at < len(self._files) else vec[i64]()
+    def _file(self, subject: int, month: i64) -> None:
+        at = month & _FILES - 1
+        self._files[at] = append(self._files[at], subject)
 
     def has_work(self) -> bool:
-        now: i64 = self.clock.now
-        return any(entry >> _SUBJECT_BITS == now for entry in self._open_file())
+        return len(self._files[self.clock.now % _FILES]) > 0
 
     def work(self) -> None:
         now, pending = self.clock.now, self.pending
-        filed, due = vec[i64](), vec[i64]()
-        for entry in self._open_file():
-            if entry >> _SUBJECT_BITS == now:
-                filed = append(filed, entry - (now << _SUBJECT_BITS))
-        while self._closed < min(now >> _FILE_BITS, len(self._files)):
-            self._files[self._closed] = vec[i64]()
-            self._closed += 1
-        pending.fetch(filed)
-        # Sorted first, so that the order depends on who is due and not on how they came to be.
-        for subject in sorted(list[int](filed)):
-            if pending.get(subject) == now and not (len(due) and due[-1] == subject):
-                due = append(due, subject)
-        for batch in self.in_turn(due, are_due=True):
+        for batch in self.in_turn(self._take_due(now), are_due=True):
             for subject in batch:
                 if pending.get(subject) == now:
                     self.force(subject)
+
+    def _take_due(self, now: int) -> vec[i64]:
+        """Sorted, so that the order depends on who is due and not on how they came to be."""
+        filed = self._files[now % _FILES]
+        self._files[now % _FILES] = vec[i32]()
+        due = vec[i64](capacity=len(filed))
+        for entry in filed:
+            subject: int = entry
+            month = self.pending.get(subject)
+            if month == now:
+                due = append(due, subject)
+            elif month > now and (month - now) % _FILES == 0:
+                self._file(subject, month)
+        return _distinct_in_order(due)
+
+
+def _empty_files() -> vec[vec[i32]]:
+    return vec[vec[i32]]([vec[i32]()] * _FILES)
+
+
+def _distinct_in_order(numbers: vec[i64]) -> vec[i64]:
+    if len(numbers) < 2:
+        return numbers
+    if len(numbers) < _WORTH_NUMPY:
+        numbers = vec[i64](sorted(list[int](numbers)))
+    else:
+        # Imported here, so that a fault in a scenario is reported before numpy has been loaded.
+        import numpy as np
+
+        numbers = vec[i64](np.sort(np.frombuffer(memoryview(numbers), np.int64)))
+    kept: i64 = 1
+    for at in range(1, len(numbers)):
+        if numbers[at] != numbers[kept - 1]:
+            numbers[kept] = numbers[at]
+            kept += 1
+    return numbers if kept == len(numbers) else numbers[:kept]
 
 
 class Drawn(Calendar):
@@ -154,19 +171,17 @@ class Drawn(Calendar):
         if month == now and not self.is_still_to_come():
             # Drawing again is exact. Moving the event on would double next month's chance.
             month = self._timing.month(subject, now + 1)
-        self.settle(subject, month)
-
-    def settle(self, subject: int, month: int | None) -> None:
-        """Put `subject` at risk with a month that has been drawn. None means never."""
-        if month is None:
-            self.pending.put(subject, NO_MONTH)
-        else:
-            self.book(subject, month)
+        self.book(subject, month)
 
     def rearm_all(self) -> None:
-        self._files, self._closed = vec[vec[i64]](), 0
-        for subject in self.pending.subjects():
-            self.arm(subject)
+        self._files = _empty_files()
+        subjects = self.pending.subjects()
+        for start in range(0, len(subjects), _BATCH):
+            batch = subjects[start : start + _BATCH]
+            if self.look_ahead is not None:
+                self.look_ahead.fetch(batch, False)
+            for subject in batch:
+                self.arm(subject)
 
 
 class Stepped(Transition):

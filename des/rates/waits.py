@@ -10,6 +10,8 @@ from typing import Final
 from librt.vecs import vec
 from mypy_extensions import i64
 
+from des.vocabulary import NEVER
+
 Draw = Callable[[], float]
 
 # No draw reaches this hazard (the largest is 36.7), so it stands for certainty and can be summed.
@@ -19,10 +21,13 @@ _FOREVER_MONTHS: Final = 10_000_000
 # Beyond this many failed attempts their total length is drawn at once, as a normal variable.
 _MANY_ATTEMPTS: Final = 200
 _MOST_HISTORIES: Final = 10_000
+# Compiled code would look these up in `math` at every call.
+_expm1: Final = math.expm1
+_log1p: Final = math.log1p
 
 
 def hazard_of(chance: float) -> float:
-    return math.inf if chance >= 1 else -math.log1p(-chance)
+    return math.inf if chance >= 1 else -_log1p(-chance)
 
 
 def scaled(chance: float, scale: float) -> float:
@@ -53,7 +58,7 @@ def last_up_to(rising: vec[float], value: float, first: i64) -> int:
     count = len(rising) - first
     while count > 1:
         half = count >> 1
-        first += half * i64(rising[first + half] <= value)
+        first += half * (rising[first + half] <= value)
         count -= half
     return first
 
@@ -65,16 +70,18 @@ class ByAge:
         self._numbers = vec[float](numbers)
         self.open_from = len(numbers)
 
-    def at(self, age: int) -> float:
-        return self._numbers[min(age, self.open_from - 1)] if age >= 0 else 0.0
+    def at(self, age: i64) -> float:
+        if age >= len(self._numbers):
+            return self._numbers[-1]
+        return self._numbers[age] if age >= 0 else 0.0
 
 
 class Wait(ABC):
     """`scale` multiplies one person's hazard. What is certain stays so, unless it is 0."""
 
     @abstractmethod
-    def age_at_event(self, age: int, draw: Draw, scale: float = 1.0) -> int | None:
-        """Draw the age at the event, for someone at risk from `age`. None means never."""
+    def age_at_event(self, age: int, draw: Draw, scale: float = 1.0) -> int:
+        """Draw the age at the event, for someone at risk from `age`. It may be NEVER."""
 
     @abstractmethod
     def chance(self, age: int, months: int, scale: float = 1.0) -> float:
@@ -95,26 +102,22 @@ class Hazard(Wait):
         self._certain_from = certain_from
         self._certain_ages = [age for age, hazard in enumerate(capped) if hazard == _CERTAIN]
 
-    def age_at_event(self, age: int, draw: Draw, scale: float = 1.0) -> int | None:
+    def age_at_event(self, age: int, draw: Draw, scale: float = 1.0) -> int:
         to_bear = -math.log(1.0 - draw())
         if scale == 1.0:
             return self._age_at(age, to_bear)
-        found, limit = (
-            self._age_at(age, to_bear / scale) if scale else None,
-            self._limit(age, scale),
-        )
-        return limit if found is None or (limit is not None and limit < found) else found
+        return min(self._age_at(age, to_bear / scale) if scale else NEVER, self._limit(age, scale))
 
-    def _limit(self, age: int, scale: float) -> int | None:
+    def _limit(self, age: int, scale: float) -> int:
         """The first age from this one at which the event is certain."""
         if not scale:
-            return None if self._certain_from is None else max(age, self._certain_from)
+            return NEVER if self._certain_from is None else max(age, self._certain_from)
         if age > self._open_from:
-            return age if self._open_hazard == _CERTAIN else None
+            return age if self._open_hazard == _CERTAIN else NEVER
         place = bisect_left(self._certain_ages, age)
-        return self._certain_ages[place] if place < len(self._certain_ages) else None
+        return self._certain_ages[place] if place < len(self._certain_ages) else NEVER
 
-    def _age_at(self, age: int, to_bear: float) -> int | None:
+    def _age_at(self, age: int, to_bear: float) -> int:
         if age < self._open_from:
             cumulative = self._cumulative
             to_bear += cumulative[age]
@@ -123,16 +126,14 @@ class Hazard(Wait):
             to_bear -= cumulative[-1]
             age = self._open_from
         if to_bear >= self._open_hazard * _FOREVER_MONTHS:
-            return None
+            return NEVER
         return age + int(to_bear / self._open_hazard)
 
     def chance(self, age: int, months: int, scale: float = 1.0) -> float:
         borne = self._borne_by(age + months) - self._borne_by(age)
-        if scale != 1.0 and borne > _CERTAIN - 1:
-            limit = self._limit(age, scale)
-            if limit is not None and limit < age + months:
-                return 1.0
-        return -math.expm1(-borne * scale)
+        if scale != 1.0 and borne > _CERTAIN - 1 and self._limit(age, scale) < age + months:
+            return 1.0
+        return -_expm1(-borne * scale)
 
     def _borne_by(self, age: int) -> float:
         if age <= self._open_from:
@@ -159,17 +160,15 @@ class Attempts(Wait):
         # The monthly chance with the same mean wait, for a clock that cannot see single attempts.
         self._averaged = Hazard([hazard_of(p / self._mean_gap) for p in chances], certain_from)
 
-    def age_at_event(self, age: int, draw: Draw, scale: float = 1.0) -> int | None:
+    def age_at_event(self, age: int, draw: Draw, scale: float = 1.0) -> int:
         return self.age_at_event_from(
             age, age + self._shortest + int(draw() * self._spread), draw, scale
         )
 
-    def age_at_event_from(
-        self, age: int, first_attempt: int, draw: Draw, scale: float
-    ) -> int | None:
+    def age_at_event_from(self, age: int, first_attempt: int, draw: Draw, scale: float) -> int:
         """As `age_at_event`, where the age at the first attempt is known."""
         success, limit = self._age_at_success(first_attempt, draw, scale), self._certain_from
-        if limit is not None and (success is None or success > limit):
+        if limit is not None and success > limit:
             return max(age, limit)
         return success
 
@@ -203,7 +202,7 @@ class Attempts(Wait):
                 return at
         return None
 
-    def _age_at_success(self, age: int, draw: Draw, scale: float) -> int | None:
+    def _age_at_success(self, age: int, draw: Draw, scale: float) -> int:
         shortest, spread = self._shortest, self._spread
         while age < self._open_from:
             if self._is_success(age, draw(), scale):
@@ -211,7 +210,7 @@ class Attempts(Wait):
             age += shortest + int(draw() * spread)
         to_bear = -math.log(1.0 - draw())
         if not scale or to_bear >= self._open_hazard * scale * _FOREVER_MONTHS:
-            return None
+            return NEVER
         failures = int(to_bear / (self._open_hazard * scale))
         if failures > _MANY_ATTEMPTS:
             deviation = math.sqrt(failures * (spread * spread - 1) / 12)

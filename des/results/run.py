@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 
 from des.results import folder
+from des.results.arrays import empty
 from des.results.record import Record
 from des.results.stored import Source, Tables
 from des.results.tables import TIES_SCHEMA, plain
@@ -105,7 +106,7 @@ def ties_of(run: Run) -> pa.Table:
     """Empty if the run has none. A table of that name may then be a user's own."""
     source = run.arrow.sources.get(TIES)
     is_ours = source is not None and source.schema.names == TIES_SCHEMA.names
-    return run.arrow[TIES] if is_ours and run.scenario.has_ties else TIES_SCHEMA.empty_table()
+    return run.arrow[TIES] if is_ours and run.scenario.has_ties else empty(TIES_SCHEMA)
 
 
 def load_run(path: str | Path) -> Run:

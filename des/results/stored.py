@@ -12,8 +12,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from des.errors import InputError
+from des.results.arrays import empty
 
-_ROWS_IN_GROUP = 150_000
+_ROWS_IN_GROUP = 120_000
 _ROWS_KEPT_IN_MEMORY = 300_000
 
 Test = Callable[[pa.Table], Any]  # gives a mask of the rows to keep
@@ -125,7 +126,7 @@ class Tables(Mapping[str, pa.Table]):
         source = self.sources[name]
         if not isinstance(source, OnDisk):
             return source.filter(test(source))
-        found = [source.schema.empty_table()]
+        found = [empty(source.schema)]
         for group in source.groups():
             mask = test(source.read([group], columns))
             if len(mask.filter(mask)):
@@ -138,7 +139,7 @@ class Spool:
 
     def __init__(self, schema: pa.Schema) -> None:
         self._schema = schema
-        self._parts = [schema.empty_table()]
+        self._parts: list[pa.Table] = []
         self._rows = 0
         self._file: IO[bytes] | None = None
         self._writer: pq.ParquetWriter | None = None
@@ -146,9 +147,9 @@ class Spool:
         self._writing: Future[None] | None = None
 
     def add(self, part: pa.Table) -> None:
-        self._parts.append(part)
+        self._parts += [part] if len(part) else []
         self._rows += len(part)
-        if self._rows > (_ROWS_IN_GROUP if self._writer else _ROWS_KEPT_IN_MEMORY):
+        if self._rows >= (_ROWS_IN_GROUP if self._writer else _ROWS_KEPT_IN_MEMORY):
             self._spill()
 
     def finish(self) -> Source:
@@ -161,9 +162,10 @@ class Spool:
         return OnDisk(self._file, "a table's temporary file", self._schema)
 
     def _take(self) -> pa.Table:
-        table = pa.concat_tables(self._parts).unify_dictionaries().combine_chunks()
-        self._parts, self._rows = [self._schema.empty_table()], 0
-        return table
+        parts, self._parts, self._rows = self._parts or [empty(self._schema)], [], 0
+        if len(parts) == 1:
+            return parts[0]
+        return pa.concat_tables(parts).unify_dictionaries().combine_chunks()
 
     def _spill(self) -> None:
         if self._writer is None:

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from array import array
 from fractions import Fraction
 from typing import Final
 
+from librt.vecs import extend, vec
+from mypy_extensions import i32
 from sortedcontainers import SortedList
 
-from des.kernel.ledger import Ledger
+from des.kernel.ledger import Ledger, room_for
 from des.kernel.ranks import Ranks
-from des.vocabulary import MISSING
 from des.world.person import Person
+from des.world.spells import Ownerships, Residences
 
 WHOLE: Final = Fraction(1)
-STILL_OPEN: Final = MISSING
 
 
 class House:
@@ -33,15 +33,15 @@ class House:
 
     def __init__(self, number: int, capacity: int, built: int, community: int) -> None:
         self.id = number
-        self.community = community
-        self.capacity = capacity
-        self.built = built
-        self.ruined: int | None = None  # or merged into another part of its building
-        self.building = 0  # once it is divided, the id of the house that all its parts come from
-        self.merged_into = 0
-        self.empty_since: int | None = built
         self.residents: list[Person] = []  # longest there first
         self.titles: list[Title] = []
+        self.ruined: int | None = None  # or merged into another part of its building
+        self.empty_since: int | None = built
+        self.capacity = capacity
+        self.community: i32 = community
+        self.built: i32 = built
+        self.building: i32 = 0  # once it is divided, the id of the house that its parts come from
+        self.merged_into: i32 = 0
 
     def __repr__(self) -> str:
         return f"<house {self.id}>"
@@ -77,20 +77,6 @@ class Title:
         self.since = since  # the month of the last change to the share
 
 
-class Ownership:
-    __slots__ = ("end", "house", "how", "owner", "share", "start")
-
-    def __init__(
-        self, house: int, owner: int, share: Fraction, start: int, end: int, how: str
-    ) -> None:
-        self.house = house
-        self.owner = owner
-        self.share = share
-        self.start = start
-        self.end = end  # or STILL_OPEN
-        self.how = how
-
-
 class Site:
     """The houses of one community, by id."""
 
@@ -111,36 +97,44 @@ class Stock:
         self.overcrowded = 0
         self.titles: dict[int, Title] = {}
         self.titles_issued = 0
-        self.past_ownerships: list[Ownership] = []
-        self.residences = array("i")  # person, house, start, end for each spell in turn
-        self._open_residence: dict[int, int] = {}  # person -> where their spell's end goes
-        self._titles_by_owner: dict[int, tuple[Title, ...]] = {}
+        self.past_ownerships = Ownerships()
+        self.residences = Residences()
+        self.housed = 0
         self._parts: dict[int, list[House]] = {}  # by building
+        self._by_id = vec[House | None]()  # up to the first id that is far out
+        self._is_dense = True
 
-    @property
-    def housed(self) -> int:
-        return len(self._open_residence)
+    def find(self, number: int) -> House | None:
+        """As `houses.get`, in a third of the time."""
+        size: int = len(self._by_id)
+        return self._by_id[number] if number < size else self.houses.get(number)
 
     def home_of(self, person: Person) -> House | None:
-        return self.houses.get(person.house)
+        return self.find(person.house)
 
     def moved_in(self, person: Person) -> int:
         """The month in which they came to the house that they live in."""
-        month: int = self.residences[self._open_residence[person.id] - 1]
-        return month
-
-    def titles_of(self, person: Person) -> tuple[Title, ...]:
-        return self._titles_by_owner.get(person.id, ())
+        return self.residences.start(person.spell)
 
     def build(self, capacity: int, month: int, community: int, number: int = 0) -> House:
         house = House(number or self.last_id + 1, capacity, month, community)
         self.last_id = max(self.last_id, house.id)
-        self.houses[house.id] = house
+        self._index(house)
         if len(self.sites) > 1:
             self.community_of.put(house.id, community)
         self.sites[house.community].standing += 1
         self.sites[house.community].free.add(house.id)
         return house
+
+    def _index(self, house: House) -> None:
+        size: int = len(self._by_id)
+        if house.id >= size and self._is_dense:
+            room = room_for(house.id, size)
+            self._by_id = extend(self._by_id, vec[House | None]([None] * room))
+            self._is_dense = room > 0
+        if house.id < len(self._by_id):
+            self._by_id[house.id] = house
+        self.houses[house.id] = house
 
     def set_capacity(self, community: int, capacity: int, before: int) -> None:
         """Of every building that stands there. The parts of one keep their proportions."""
@@ -193,16 +187,20 @@ class Stock:
             self.overcrowded += 1
         house.residents.append(person)
         person.house = house.id
-        self.residences.extend((person.id, house.id, month, STILL_OPEN))
-        self._open_residence[person.id] = len(self.residences) - 1
+        person.spell = self.residences.add(person.id, house.id, month)
+        self.housed += 1
 
     def move_out(self, person: Person, month: int) -> None:
         house = self.home_of(person)
         if house is None:
             return
-        house.residents.remove(person)
+        place = 0
+        while house.residents[place] is not person:
+            place += 1
+        house.residents.pop(place)
         person.house = 0
-        self.residences[self._open_residence.pop(person.id)] = month
+        self.residences.end(person.spell, month)
+        self.housed -= 1
         if len(house.residents) == house.capacity:
             self.overcrowded -= 1
         if not house.residents:
@@ -215,7 +213,7 @@ class Stock:
         """Give `owner` a share, on top of any they hold."""
         title = house.title_of(owner)
         if title is not None:
-            self.past_ownerships.append(_spell(title, month))
+            add_spell(self.past_ownerships, title, month)
             title.share += share
             title.how, title.seq, title.since = how, seq, month
             return
@@ -225,25 +223,24 @@ class Stock:
     def enrol(self, title: Title) -> None:
         house, owner = title.house, title.owner
         self.titles[title.id] = title
-        self._titles_by_owner[owner.id] = (*self.titles_of(owner), title)
+        owner.titles += (title,)
         self._take(house)
         house.titles.append(title)
 
     def revoke(self, title: Title, month: int) -> None:
-        self.past_ownerships.append(_spell(title, month))
+        add_spell(self.past_ownerships, title, month)
         del self.titles[title.id]
-        kept = tuple(t for t in self._titles_by_owner.pop(title.owner.id) if t is not title)
-        if kept:
-            self._titles_by_owner[title.owner.id] = kept
+        title.owner.titles = tuple([each for each in title.owner.titles if each is not title])
         title.house.titles.remove(title)
         self._free_if_abandoned(title.house)
 
-    def ownerships(self) -> list[Ownership]:
-        """Every spell of ownership, in order of house and time."""
-        spells = self.past_ownerships + [
-            _spell(title, STILL_OPEN) for title in self.titles.values()
-        ]
-        return sorted(spells, key=lambda spell: spell.house << 24 | spell.start)
+    def unlink(self) -> None:
+        """As `People.unlink`."""
+        for house in self.houses.values():
+            house.residents.clear()
+            house.titles.clear()
+        self.houses, self.titles, self._parts, self._by_id = {}, {}, {}, vec[House | None]()
+        self.past_ownerships, self.residences = Ownerships(), Residences()
 
     def _take(self, house: House) -> None:
         if not house.residents and not house.titles:
@@ -254,5 +251,15 @@ class Stock:
             self.sites[house.community].free.add(house.id)
 
 
-def _spell(title: Title, end: int) -> Ownership:
-    return Ownership(title.house.id, title.owner.id, title.share, title.since, end, title.how)
+def add_spell(spells: Ownerships, title: Title, end: int) -> None:
+    share = "1 of 1" if title.share is WHOLE else in_words(title.share)
+    spells.add(title.house.id, title.owner.id, title.since, end, title.how, share)
+
+
+def in_words(share: Fraction) -> str:
+    """The exact share. A spreadsheet would turn "1/3" into a date."""
+    return f"{share.numerator} of {share.denominator}"
+
+
+def from_words(share: str) -> Fraction:
+    return WHOLE if share == "1 of 1" else Fraction(*map(int, share.split(" of ")))

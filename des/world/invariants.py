@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from des.errors import InvariantError
-from des.world.states import DEAD, PAIRED, SEEKING
+from des.world.states import DEAD, NAMES, PAIRED, SEEKING
 from des.world.world import World
 
 
@@ -31,7 +31,7 @@ def _faults_of_people(world: World) -> Iterator[str]:
         if not person.alive or person.partnership == DEAD:
             yield f"person {person.id} is dead but counted among the living"
         if (partner is not None) != (person.partnership == PAIRED):
-            yield f"person {person.id} is {person.partnership} with partner {partner}"
+            yield f"person {person.id} is {NAMES[person.partnership]} with partner {partner}"
         if partner is not None and not partner.alive:
             yield f"person {person.id} has a dead partner"
         if partner is not None and partner.partner is not person:

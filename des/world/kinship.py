@@ -1,11 +1,15 @@
 """Relationships by blood and by union. Links pass through the dead, and through either parent."""
 
 from collections.abc import Iterable, Iterator
+from typing import Final
+
+from librt.vecs import vec
+from mypy_extensions import i64
 
 from des.world.person import Person
 
 # The search for kin stops at second cousins, which keeps its cost independent of the population.
-FURTHEST_DEGREE = 6
+FURTHEST_DEGREE: Final = 6
 
 
 def parents(person: Person) -> list[Person]:
@@ -15,27 +19,77 @@ def parents(person: Person) -> list[Person]:
     return [father] if mother is None else [father, mother]
 
 
-def eldest_first(people: Iterable[Person]) -> list[Person]:
+def is_elder(one: Person, other: Person) -> bool:
     """Twins rank in the order of their ids."""
-    return sorted(people, key=lambda person: (person.born, person.id))
+    return one.born < other.born or (one.born == other.born and one.id < other.id)
+
+
+def eldest_first(people: Iterable[Person]) -> list[Person]:
+    found = list(people)
+    if any(is_elder(found[at], found[at - 1]) for at in range(1, len(found))):
+        found.sort(key=_seniority)
+    return found
+
+
+def _seniority(person: Person) -> int:
+    return person.born << 32 | person.id
+
+
+def is_among(person: Person, people: list[Person]) -> bool:
+    """As `in`, which would ask each of the others whether they are equal."""
+    return any(each is person for each in people)
+
+
+def once_each(people: list[Person]) -> list[Person]:
+    """For a list as short as a family."""
+    found: list[Person] = []
+    for person in people:
+        if not is_among(person, found):
+            found.append(person)
+    return found
 
 
 def siblings(person: Person) -> list[Person]:
     """Full and half, living and dead, eldest first."""
-    found = {child.id: child for parent in parents(person) for child in parent.children}
-    found.pop(person.id, None)
-    return eldest_first(found.values())
+    father, mother = person.father, person.mother
+    found = [] if father is None else [child for child in father.children if child is not person]
+    for child in () if mother is None else mother.children:
+        if child is not person and (father is None or child.father is not father):
+            found.append(child)
+    return eldest_first(found)
 
 
-def lineage(person: Person, generations: int) -> list[list[Person]]:
-    """The person, their parents, their grandparents and so on, a list a generation."""
-    levels = [[person]]
-    for _ in range(generations):
-        above = [parent for member in levels[-1] for parent in parents(member)]
-        if not above:
-            break
-        levels.append(above)
-    return levels
+def _pedigree(person: Person, generations: int) -> vec[i64]:
+    """Ids at their Ahnentafel numbers: the person at 1, and the parents of n at 2n and 2n + 1.
+    An unknown forebear is 0."""
+    ids = vec[i64]([0] * (2 << generations))
+    _fill(ids, person, 1)
+    return ids
+
+
+def _fill(ids: vec[i64], person: Person, number: i64) -> None:
+    ids[number] = person.id
+    if 2 * number < len(ids):
+        if person.father is not None:
+            _fill(ids, person.father, 2 * number)
+        if person.mother is not None:
+            _fill(ids, person.mother, 2 * number + 1)
+
+
+def _blood_ties(one: Person, other: Person, generations: int) -> list[tuple[int, int]]:
+    """For each common ancestor, the generations up to them from the one and from the other."""
+    ours, theirs = _pedigree(one, generations), _pedigree(other, generations)
+    ties = []
+    for number in range(1, len(ours)):
+        if ours[number] and ours[number] in theirs:
+            for their_number in range(1, len(theirs)):
+                if theirs[their_number] == ours[number]:
+                    ties.append((_generation(number), _generation(their_number)))
+    return ties
+
+
+def _generation(number: int) -> int:
+    return number.bit_length() - 1
 
 
 def kin_by_degree(person: Person) -> Iterator[list[Person]]:
@@ -53,17 +107,10 @@ def kin_by_degree(person: Person) -> Iterator[list[Person]]:
 
 def degree(one: Person, other: Person) -> int:
     """Steps from one to the other through a common ancestor; above FURTHEST_DEGREE if unrelated."""
-    steps_up: dict[int, int] = {}
-    for steps, level in enumerate(lineage(one, FURTHEST_DEGREE // 2)):
-        for ancestor in level:
-            steps_up.setdefault(ancestor.id, steps)
-    through = (
-        steps + steps_up[ancestor.id]
-        for steps, level in enumerate(lineage(other, FURTHEST_DEGREE // 2))
-        for ancestor in level
-        if ancestor.id in steps_up
-    )
-    return min(through, default=FURTHEST_DEGREE + 1)
+    nearest = FURTHEST_DEGREE + 1
+    for up, down in _blood_ties(one, other, FURTHEST_DEGREE // 2):
+        nearest = min(nearest, up + down)
+    return nearest
 
 
 def partners(person: Person) -> list[Person]:
@@ -93,25 +140,4 @@ class Bar:
         self._generations = max((up for up, _ in self._ties), default=0)
 
     def forbids(self, one: Person, other: Person) -> bool:
-        if set(self._ancestry(one)).isdisjoint(self._ancestry(other)):
-            return False
-        theirs = lineage(other, self._generations)
-        return any(
-            (up, down) in self._ties and not set(level).isdisjoint(their_level)
-            for up, level in enumerate(lineage(one, self._generations))
-            for down, their_level in enumerate(theirs)
-        )
-
-    def _ancestry(self, person: Person) -> list[Person]:
-        """`lineage` in one flat list, for the quick test that clears nearly every couple."""
-        found = [person]
-        start = 0
-        for _ in range(self._generations):
-            level = found[start:]
-            start = len(found)
-            for member in level:
-                if member.mother is not None:
-                    found.append(member.mother)
-                if member.father is not None:
-                    found.append(member.father)
-        return found
+        return any(tie in self._ties for tie in _blood_ties(one, other, self._generations))

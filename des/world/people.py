@@ -1,7 +1,7 @@
 """Everyone who has lived, by id."""
 
 from librt.vecs import extend, vec
-from mypy_extensions import i64
+from mypy_extensions import i32, i64
 
 from des.kernel.ledger import room_for
 from des.world.person import Person
@@ -15,11 +15,9 @@ class People:
         self._dense = vec[Person | None]()
         self._sparse: dict[int, Person] = {}
 
-    def __getitem__(self, number: int) -> Person:
-        person = self.get(number)
-        if person is None:
-            raise KeyError(number)
-        return person
+    def __getitem__(self, number: i64) -> Person:
+        person = self._dense[number] if 0 <= number < len(self._dense) else None
+        return self._sparse[number] if person is None else person
 
     def get(self, number: int) -> Person | None:
         size: int = len(self._dense)
@@ -27,7 +25,8 @@ class People:
 
     def fetch(self, numbers: vec[i64], with_partners: bool) -> int:
         """As `Ledger.fetch`. Each loop takes one step further from the id."""
-        dense, seen = self._dense, 0
+        dense = self._dense
+        seen: i32 = 0
         people = vec[Person | None]([dense[n] if n < len(dense) else None for n in numbers])
         for person in people:
             seen |= _glance(person)
@@ -35,6 +34,13 @@ class People:
             for person in people:
                 seen |= _glance(None if person is None else person.partner)
         return seen
+
+    def unlink(self) -> None:
+        """So that counting references frees everyone, with no search for cycles."""
+        for person in self.everyone:
+            person.mother = person.father = person.partner = person.conceived_with = None
+            person.children = person.unions = person.titles = ()
+        self.everyone, self._dense, self._sparse = [], vec[Person | None](), {}
 
     def add(self, person: Person) -> None:
         self.everyone.append(person)
@@ -47,8 +53,8 @@ class People:
         self._dense[person.id] = person
 
 
-def _glance(person: Person | None) -> int:
+def _glance(person: Person | None) -> i32:
     """Fields from all along a person, who spans several lines of the cache."""
     if person is None:
         return 0
-    return person.entered | person.house | person.pregnancy_seq | person.children_wanted
+    return person.resting_until | person.row | (1 if person.mother is None else 0)

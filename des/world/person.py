@@ -1,25 +1,30 @@
 """People and their unions. Times are whole months from the start of the run.
 
-These classes are written out, without attrs, so that they compile to plain structures.
+These classes are written out, without attrs, so that they compile to plain structures. Their fields
+are narrow and in order of width, which keeps a person to 192 bytes.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
-from des.errors import IllegalTransitionError
+from mypy_extensions import i32, u8
+
 from des.person_fields import NO_LIMIT as NO_LIMIT
 from des.person_fields import SLOTS
 from des.world.columns import Column
 from des.world.columns import Value as Value
-from des.world.states import CHILD, NOT_PREGNANT, TRANSITIONS
+from des.world.states import CHILD, DEAD, GONE, NOT_PREGNANT, Machine
+
+if TYPE_CHECKING:
+    from des.world.houses import Title
 
 LONG_AGO: Final = -1_000_000
 _NO_COLUMNS: Final[dict[str, Column]] = {}
-_PARTNERSHIP: Final = TRANSITIONS["partnership"]
-_PREGNANCY: Final = TRANSITIONS["pregnancy"]
+_PARTNERSHIP: Final = Machine("partnership")
+_PREGNANCY: Final = Machine("pregnancy")
 
 
 class Person:
@@ -29,40 +34,49 @@ class Person:
 
     def __init__(self, number: int, male: bool, born: int, entered: int) -> None:
         self.id = number
-        self.male = male
         self.born = born
-        self.entered = entered
-        self.born_here = False
-        self.alive = True  # and in the population: false for those who have emigrated
-        self.died: int | None = None
-        self.left: int | None = None
         self.mother: Person | None = None
         self.father: Person | None = None
         self.children: tuple[Person, ...] = ()  # eldest first, living or dead
         self.partner: Person | None = None
         self.unions: tuple[Union, ...] = ()  # earliest first
         self.marital_status = "never_married"  # in law: cohabiting does not change it
-        self.row = 0  # their place in order of entry, and in each of the `columns` of attributes
+        self.conceived_with: Person | None = None
+        self.titles: tuple[Title, ...] = ()  # oldest first
         self.columns = _NO_COLUMNS
-        self.community = 0  # its place in the scenario
-        self.house = 0  # the id of the house they live in, or 0
-        self.is_outsider = False  # a servant or a lodger there
 
-        self.stage = 0
-        self.partnership = CHILD
-        self.partnership_seq = 0  # the trace row that put them in that state
+        self.row: i32 = 0  # their place in order of entry, and in each of the `columns`
+        self.entered: i32 = entered
+        self.gone_in: i32 = 0  # see `died` and `left`
+        self.community: i32 = 0  # its place in the scenario
+        self.house: i32 = 0  # the id of the house they live in, or 0
+        self.spell: i32 = 0  # the row of their stay there, among the residences
+        self.stage: i32 = 0
+        self.partnership_seq: i32 = 0  # the trace row that put them in their state
+        self.pregnancy_seq: i32 = 0
+        self.children_wanted: i32 = NO_LIMIT
+        self.alone_until: i32 = 0
+        self.resting_until: i32 = LONG_AGO  # the first month in which she can conceive again
+
+        self.partnership: u8 = CHILD
+        self.pregnancy: u8 = NOT_PREGNANT
+        self.male = male
+        self.born_here = False
+        self.alive = True  # and in the population: false for those who have emigrated
+        self.is_outsider = False  # a servant or a lodger in their house
         self.seeks_cohabitation = False  # these two hold while they are a seeker
         self.seeks_same_sex = False
-        self.pregnancy = NOT_PREGNANT
-        self.pregnancy_seq = 0
-        self.conceived_with: Person | None = None
-
-        self.children_wanted = NO_LIMIT
-        self.alone_until = 0
-        self.resting_until = LONG_AGO  # the first month in which she can conceive again
 
     def __repr__(self) -> str:
         return f"<person {self.id}>"
+
+    @property
+    def died(self) -> int | None:
+        return self.gone_in if self.partnership == DEAD else None
+
+    @property
+    def left(self) -> int | None:
+        return self.gone_in if self.partnership == GONE else None
 
     @property
     def attributes(self) -> Mapping[str, Value]:
@@ -74,16 +88,17 @@ class Person:
         return None if column is None else column.get(self.row)
 
     def change_partnership(self, event: str) -> None:
-        state = _PARTNERSHIP[event].get(self.partnership)
-        if state is None:
-            raise IllegalTransitionError(self.id, self.partnership, event)
-        self.partnership = state
+        self.partnership = _PARTNERSHIP.after(self.partnership, event, self.id)
 
     def change_pregnancy(self, event: str) -> None:
-        state = _PREGNANCY[event].get(self.pregnancy)
-        if state is None:
-            raise IllegalTransitionError(self.id, self.pregnancy, event)
-        self.pregnancy = state
+        self.pregnancy = _PREGNANCY.after(self.pregnancy, event, self.id)
+
+    def date_departure(self, died: int | None, left: int | None) -> None:
+        """For someone on record, who may have been dead or abroad before they were added."""
+        month = left if died is None else died
+        if month is not None:
+            self.alive, self.gone_in = False, month
+            self.partnership = self.pregnancy = GONE if died is None else DEAD
 
 
 class Union:

@@ -1,97 +1,112 @@
 """The world as packed rows and plain columns, ready to become a run's tables."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from typing import Final
 
-from librt.vecs import append, extend, vec
+from librt.vecs import extend, vec
 from mypy_extensions import i32
 
-from des.person_fields import IN_TABLE
+from des.kernel.words import Words
+from des.person_fields import IN_TABLE, Field
 from des.vocabulary import COMMUNITY, MISSING
-from des.world.houses import STILL_OPEN
-from des.world.person import Person, Union
+from des.world.houses import add_spell
+from des.world.person import NO_LIMIT, Person, Union
+from des.world.spells import STILL_OPEN, Ownerships
+from des.world.states import DEAD, GONE
 from des.world.world import World
 
 # Made one by one, as the lists of a large run take much memory.
 Columns = Iterator[tuple[str, Sequence[object]]]
 FLOWS: Final = ("births", "deaths", "arrivals", "departures")
-_ROWS_IN_PART: Final = 50_000
-_NAMES: Final = [field.name for field in IN_TABLE]
-_NULLS: Final = [MISSING if field.null is None else field.null for field in IN_TABLE]
+# So few stay in the processor's cache while each of their columns is read.
+ROWS_IN_PART: Final = 4000
 
 
 class Packed:
-    """Rows in the order of their table's columns. A word is held as its place in `words`."""
+    """Some rows of a table, by column. A word is held as its number in `words`."""
 
     def __init__(self) -> None:
-        self.rows = vec[i32]()
-        self.words: dict[str, int] = {}
+        self.columns: dict[str, vec[i32]] = {}
+        self.words = Words()
 
-    def add(self, row: vec[i32]) -> None:
-        self.rows = extend(self.rows, row)
+    def add(self, name: str, cells: vec[i32]) -> None:
+        self.columns[name] = extend(self.columns[name], cells) if name in self.columns else cells
 
     def word(self, text: str | None) -> int:
-        return MISSING if text is None else self.words.setdefault(text, len(self.words))
+        return MISSING if text is None else self.words.number(text)
 
 
-def people(world: World) -> Iterator[Packed]:
-    everyone = world.people.everyone
-    for start in range(0, len(everyone), _ROWS_IN_PART):
-        part = Packed()
-        for person in everyone[start : start + _ROWS_IN_PART]:
-            _add_person(person, part)
-        yield part
+def people(everyone: list[Person]) -> Packed:
+    packed = Packed()
+    for start in range(0, len(everyone) or 1, ROWS_IN_PART):
+        part = everyone[start : start + ROWS_IN_PART]
+        for field in IN_TABLE:
+            packed.add(field.column or field.name, _column(part, field, packed))
+    return packed
 
 
-def unions(world: World) -> Iterator[Packed]:
-    for start in range(0, len(world.unions), _ROWS_IN_PART):
-        part = Packed()
-        for union in world.unions[start : start + _ROWS_IN_PART]:
-            part.add(_union(union, part))
-        yield part
+def _column(people: list[Person], field: Field, packed: Packed) -> vec[i32]:
+    """The last line serves any field, but takes twenty times as long as those that name one."""
+    match field.name:
+        case "id":
+            return vec[i32]([person.id for person in people])
+        case "male":
+            female, male = packed.word(field.words[0]), packed.word(field.words[1])
+            return vec[i32]([male if person.male else female for person in people])
+        case "born":
+            return vec[i32]([person.born for person in people])
+        case "died":
+            return vec[i32]([p.gone_in if p.partnership == DEAD else MISSING for p in people])
+        case "left":
+            return vec[i32]([p.gone_in if p.partnership == GONE else MISSING for p in people])
+        case "mother":
+            return vec[i32]([_id(person.mother) for person in people])
+        case "father":
+            return vec[i32]([_id(person.father) for person in people])
+        case "entered":
+            return vec[i32]([person.entered for person in people])
+        case "marital_status":
+            return vec[i32]([packed.word(person.marital_status) for person in people])
+        case "children_wanted":
+            return vec[i32]([_wish(person.children_wanted) for person in people])
+    return vec[i32]([_cell(getattr(person, field.name), field, packed) for person in people])
 
 
-def residences(world: World) -> Iterator[Packed]:
-    spells, size = world.stock.residences, 4 * _ROWS_IN_PART
-    for start in range(0, len(spells), size):
-        part = Packed()
-        part.add(vec[i32](spells[start : start + size]))
-        yield part
+def _cell(value: object, field: Field, packed: Packed) -> int:
+    if isinstance(value, bool):
+        return packed.word(field.words[value])
+    if isinstance(value, int):
+        return MISSING if value == field.null else value
+    if isinstance(value, str):
+        return packed.word(value)
+    return value.id if isinstance(value, Person) else MISSING
 
 
-def _add_person(person: Person, part: Packed) -> None:
-    rows = part.rows
-    for at in range(len(_NAMES)):
-        value: object = getattr(person, _NAMES[at])
-        if isinstance(value, bool):
-            rows = append(rows, part.word(IN_TABLE[at].words[value]))
-        elif isinstance(value, int):
-            rows = append(rows, MISSING if value == _NULLS[at] else value)
-        elif isinstance(value, str):
-            rows = append(rows, part.word(value))
-        else:
-            rows = append(rows, value.id if isinstance(value, Person) else MISSING)
-    part.rows = rows
+def _id(person: Person | None) -> int:
+    return MISSING if person is None else person.id
 
 
-def _union(union: Union, part: Packed) -> vec[i32]:
-    return vec[i32](
-        [
-            union.id,
-            union.wife.id,
-            union.husband.id,
-            _month(union.start),
-            _month(union.end),
-            part.word(union.end_reason),
-            _month(union.married),
-            _month(union.divorced),
-        ]
-    )
+def _wish(number: int) -> int:
+    return MISSING if number == NO_LIMIT else number
 
 
 def _month(month: int | None) -> int:
     return MISSING if month is None else month
+
+
+def unions(every: list[Union]) -> Packed:
+    packed = Packed()
+    for start in range(0, len(every) or 1, ROWS_IN_PART):
+        part = every[start : start + ROWS_IN_PART]
+        packed.add("id", vec[i32]([union.id for union in part]))
+        packed.add("partner_1", vec[i32]([union.wife.id for union in part]))
+        packed.add("partner_2", vec[i32]([union.husband.id for union in part]))
+        packed.add("start", vec[i32]([_month(union.start) for union in part]))
+        packed.add("end", vec[i32]([_month(union.end) for union in part]))
+        packed.add("end_reason", vec[i32]([packed.word(union.end_reason) for union in part]))
+        packed.add("married", vec[i32]([_month(union.married) for union in part]))
+        packed.add("divorced", vec[i32]([_month(union.divorced) for union in part]))
+    return packed
 
 
 def attributes(world: World) -> Iterator[tuple[str, Sequence[object] | memoryview]]:
@@ -100,17 +115,19 @@ def attributes(world: World) -> Iterator[tuple[str, Sequence[object] | memoryvie
         yield name, world.columns[name].values(len(world.people.everyone))
 
 
-def houses(world: World) -> Columns:
-    stock = list(world.stock.houses.values())
-    yield "id", [house.id for house in stock]
-    yield "capacity", [house.capacity for house in stock]
-    yield "built", [house.built for house in stock]
-    yield "ruined", [house.ruined for house in stock]
+def houses(world: World) -> Packed:
+    stock, packed = list(world.stock.houses.values()), Packed()
+    packed.add("id", vec[i32]([house.id for house in stock]))
+    packed.add("capacity", vec[i32]([house.capacity for house in stock]))
+    packed.add("built", vec[i32]([house.built for house in stock]))
+    packed.add("ruined", vec[i32]([_month(house.ruined) for house in stock]))
     if world.communities:
-        yield COMMUNITY, [world.communities[house.community] for house in stock]
+        names = [packed.word(name) for name in world.communities]
+        packed.add(COMMUNITY, vec[i32]([names[house.community] for house in stock]))
     if any(house.building for house in stock):
-        yield "building", [house.building or house.id for house in stock]
-        yield "merged_into", [house.merged_into or None for house in stock]
+        packed.add("building", vec[i32]([house.building or house.id for house in stock]))
+        packed.add("merged_into", vec[i32]([house.merged_into or MISSING for house in stock]))
+    return packed
 
 
 def ties(world: World) -> Columns:
@@ -123,20 +140,13 @@ def ties(world: World) -> Columns:
     yield "end", [tie.end for tie in spells]
 
 
-def ownerships(world: World) -> Columns:
-    spells = world.stock.ownerships()
-    yield "house", [spell.house for spell in spells]
-    yield "owner", [spell.owner for spell in spells]
-    yield "share", [spell.share.numerator / spell.share.denominator for spell in spells]
-    yield "start", [spell.start for spell in spells]
-    yield "end", [None if spell.end == STILL_OPEN else spell.end for spell in spells]
-    yield "how", [spell.how for spell in spells]
-    yield "fraction", [_in_words(spell.share) for spell in spells]
-
-
-def _in_words(share: Fraction) -> str:
-    """The exact share. A spreadsheet would turn "1/3" into a date."""
-    return "1 of 1" if share == 1 else f"{share.numerator} of {share.denominator}"
+def ownerships(world: World) -> tuple[list[memoryview], list[str]]:
+    """The packed rows of those that have ended and those still held, and their words."""
+    past, held = world.stock.past_ownerships, Ownerships()
+    held.words = past.words
+    for title in world.stock.titles.values():
+        add_spell(held, title, STILL_OPEN)
+    return past.rows.parts() + held.rows.parts(), past.words.texts
 
 
 _YEARLY: Final = (

@@ -1,21 +1,16 @@
 """The world back from a run's tables, and the stores of what those tables do not hold."""
 
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 from typing import Any
 
 from des.person_fields import IN_STATE, IN_TABLE
 from des.vocabulary import COMMUNITY
 from des.world.attributes import value_of
-from des.world.houses import STILL_OPEN, Ownership, Title
+from des.world.houses import Title, from_words
 from des.world.kinship import eldest_first
 from des.world.person import Person, Union
 from des.world.saving import TOTALS
-from des.world.states import (
-    DEAD,
-    GONE,
-    SEEKING,
-)
+from des.world.states import SEEKING
 from des.world.ties import Tie
 from des.world.world import World
 
@@ -71,16 +66,14 @@ def link_parents(links: Iterable[tuple[Person, Person | None, Person | None]]) -
 
 def _restore_people(world: World, rows: Rows, stores: Stores) -> None:
     people, parents = world.people, []
-    plain = [field for field in IN_TABLE if field.kind != "person"]
+    plain = [field for field in IN_TABLE if field.kind != "person" and field.has_slot]
     for row in rows:
         person = Person(0, False, 0, 0)
         for field in plain:
             value = row[field.column or field.name]
             value = bool(field.words.index(value)) if field.kind == "flag" else value
             setattr(person, field.name, field.null if value is None else value)
-        if person.died is not None or person.left is not None:
-            person.alive = False
-            person.partnership = person.pregnancy = GONE if person.died is None else DEAD
+        person.date_departure(row["died"], row["left"])
         parents.append((world.add(person), row["mother"], row["father"]))
     link_parents(
         (child, people.get(mother or 0), people.get(father or 0))
@@ -91,7 +84,7 @@ def _restore_people(world: World, rows: Rows, stores: Stores) -> None:
         people[subject].seeks_cohabitation = bool(pool & 2)
         people[subject].seeks_same_sex = bool(pool & 4)
     for field in IN_STATE:
-        read = {"flag": bool, "word": field.words.__getitem__, "person": people.get}
+        read = {"flag": bool, "person": people.get}
         decode: Any = read.get(field.kind, int)
         for subject, number in stores.pop(f"person {field.name}", {}).items():
             setattr(people[subject], field.name, decode(number))
@@ -115,21 +108,24 @@ def _restore_houses(
         if row["end"] is None:
             stock.move_in(people[row["person"]], stock.houses[row["house"]], row["start"])
         else:
-            stock.residences.extend((row["person"], row["house"], row["start"], row["end"]))
+            spell = stock.residences.add(row["person"], row["house"], row["start"])
+            stock.residences.end(spell, row["end"])
     held = {}
     for row in tables["ownerships"]:
-        share = Fraction(*map(int, row["fraction"].split(" of ")))
-        end = STILL_OPEN if row["end"] is None else row["end"]
-        spell = Ownership(row["house"], row["owner"], share, row["start"], end, row["how"])
-        if end == STILL_OPEN:
-            held[spell.house, spell.owner] = spell
+        if row["end"] is None:
+            held[row["house"], row["owner"]] = row
         else:
-            stock.past_ownerships.append(spell)
+            names = ("house", "owner", "start", "end", "how", "fraction")
+            stock.past_ownerships.add(*(row[name] for name in names))
     owners, seqs = stores.pop("title owner", {}), stores.pop("title seq", {})
     for title, number in stores.pop("title house", {}).items():
-        spell = held[number, owners[title]]
-        house, owner = stock.houses[number], people[spell.owner]
-        stock.enrol(Title(title, house, owner, spell.share, spell.how, seqs[title], spell.start))
+        row = held[number, owners[title]]
+        house, owner, share = (
+            stock.houses[number],
+            people[row["owner"]],
+            from_words(row["fraction"]),
+        )
+        stock.enrol(Title(title, house, owner, share, row["how"], seqs[title], row["start"]))
     empty_since = stores.pop("house empty_since", {})
     for house in stock.houses.values():
         house.empty_since = empty_since.get(house.id)

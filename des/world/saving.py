@@ -1,6 +1,6 @@
 """What a run's tables do not hold of the world, as named stores of whole numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Final
 
 from librt.vecs import append, vec
@@ -8,36 +8,79 @@ from mypy_extensions import i32
 
 from des.person_fields import IN_STATE
 from des.world.person import Person
+from des.world.records import ROWS_IN_PART
 from des.world.world import World
 
-PERSON_STORES: Final = [f"person {field.name}" for field in IN_STATE]
 TOTALS: Final = ["founders", "births", "arrivals", "deaths", "departures"]
+Store = tuple[str, Collection[int], Collection[int]]  # its name, its keys and its values
 
 
-def people(world: World) -> vec[i32]:
-    """Rows of an id and then PERSON_STORES: first a newcomer's, then one for each of the living.
-    A store holds only the values that differ from the newcomer's."""
-    names = [field.name for field in IN_STATE]
-    places = [{word: place for place, word in enumerate(field.words)} for field in IN_STATE]
-    rows = vec[i32](capacity=(1 + len(names)) * (1 + world.population))
-    for person in [Person(0, False, 0, 0), *world.living()]:
-        rows = append(rows, person.id)
-        for at in range(len(names)):
-            value: object = getattr(person, names[at])
-            if isinstance(value, int):
-                rows = append(rows, value)
-            elif isinstance(value, str):
-                rows = append(rows, places[at][value])
-            else:
-                rows = append(rows, value.id if isinstance(value, Person) else 0)
-    return rows
+class _Unusual:
+    """One field of the living, for those in whom it differs from a newcomer's."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.ids = vec[i32]()
+        self.values = vec[i32]()
+        self._usual = _column([Person(0, False, 0, 0)], name)[0]
+
+    def add(self, people: list[Person]) -> None:
+        values = _column(people, self.name)
+        for at in range(len(values)):
+            if values[at] != self._usual:
+                self.ids = append(self.ids, people[at].id)
+                self.values = append(self.values, values[at])
 
 
-def stores(world: World) -> Iterator[tuple[str, dict[int, int]]]:
-    titles, houses = list(world.stock.titles.values()), list(world.stock.houses.values())
-    yield "title house", {title.id: title.house.id for title in titles}
-    yield "title owner", {title.id: title.owner.id for title in titles}
-    yield "title seq", {title.id: title.seq for title in titles}
-    yield "house empty_since", {h.id: h.empty_since for h in houses if h.empty_since is not None}
-    totals = [getattr(world, name) for name in TOTALS]
-    yield "world totals", dict(enumerate([*totals, world.stock.titles_issued]))
+def _column(people: list[Person], name: str) -> vec[i32]:
+    """The last line serves any field, but takes twenty times as long as those that name one."""
+    match name:
+        case "stage":
+            return vec[i32]([person.stage for person in people])
+        case "partnership":
+            return vec[i32]([int(person.partnership) for person in people])
+        case "partnership_seq":
+            return vec[i32]([person.partnership_seq for person in people])
+        case "seeks_cohabitation":
+            return vec[i32]([int(person.seeks_cohabitation) for person in people])
+        case "seeks_same_sex":
+            return vec[i32]([int(person.seeks_same_sex) for person in people])
+        case "alone_until":
+            return vec[i32]([person.alone_until for person in people])
+        case "pregnancy":
+            return vec[i32]([int(person.pregnancy) for person in people])
+        case "pregnancy_seq":
+            return vec[i32]([person.pregnancy_seq for person in people])
+        case "conceived_with":
+            return vec[i32]([_cell(person.conceived_with) for person in people])
+        case "resting_until":
+            return vec[i32]([person.resting_until for person in people])
+        case "born_here":
+            return vec[i32]([int(person.born_here) for person in people])
+    return vec[i32]([_cell(getattr(person, name)) for person in people])
+
+
+def _cell(value: object) -> int:
+    if isinstance(value, int):
+        return int(value)
+    return value.id if isinstance(value, Person) else 0
+
+
+def stores(world: World) -> Iterator[Store]:
+    living, fields = world.living(), [_Unusual(field.name) for field in IN_STATE]
+    for start in range(0, len(living), ROWS_IN_PART):
+        part = living[start : start + ROWS_IN_PART]
+        for field in fields:
+            field.add(part)
+    while fields:
+        field = fields.pop(0)
+        yield f"person {field.name}", memoryview(field.ids), memoryview(field.values)
+    titles = world.stock.titles
+    yield "title house", titles.keys(), [title.house.id for title in titles.values()]
+    yield "title owner", titles.keys(), [title.owner.id for title in titles.values()]
+    yield "title seq", titles.keys(), [title.seq for title in titles.values()]
+    houses = world.stock.houses.values()
+    empty = {house.id: house.empty_since for house in houses if house.empty_since is not None}
+    yield "house empty_since", empty.keys(), empty.values()
+    totals = [*[getattr(world, name) for name in TOTALS], world.stock.titles_issued]
+    yield "world totals", range(len(totals)), totals

@@ -36,9 +36,7 @@ class Pool(Ranks):
         self.remove(person.born << _ID_BITS | person.id)
 
     def has(self, person: Person) -> bool:
-        key = person.born << _ID_BITS | person.id
-        place = self.first_from(key)
-        return place < self.count and self.at(place) == key
+        return self.holds(person.born << _ID_BITS | person.id)
 
     def first_born_from(self, month: int) -> int:
         """The place of the eldest seeker born in `month` or later."""
@@ -64,7 +62,7 @@ class Pool(Ranks):
 
 
 def _kind(male: bool, to_cohabit: bool, same_sex: bool) -> int:
-    return int(male) + 2 * int(to_cohabit) + 4 * int(same_sex)
+    return (1 if male else 0) + (2 if to_cohabit else 0) + (4 if same_sex else 0)
 
 
 class Pools:
@@ -92,7 +90,8 @@ class Pools:
 
     def _count(self, seeker: Person, change: int) -> None:
         kind = _kind(seeker.male, seeker.seeks_cohabitation, seeker.seeks_same_sex)
-        self._counts[kind * len(self.by_community) + seeker.community] += change
+        community: int = seeker.community
+        self._counts[kind * len(self.by_community) + community] += change
 
     def one_facing(self, pool: Pool, communities: vec[i64], drawn: float) -> Pool | None:
         """In one of these communities, chosen in proportion to the seekers in it."""

@@ -6,18 +6,29 @@ scenario: `age_stage` leads from each to the next.
 
 from typing import Final
 
-CHILD: Final = "child"  # too young to want a partner
-SINGLE: Final = "single"  # old enough, and not looking
-SEEKING: Final = "seeking"
-PAIRED: Final = "paired"
-ALONE: Final = "alone"  # after a union, and not yet looking again
-NOT_PREGNANT: Final = "not_pregnant"
-PREGNANT: Final = "pregnant"
-DEAD: Final = "dead"
-GONE: Final = "gone"  # emigrated
+from librt.vecs import vec
+from mypy_extensions import i32
+
+from des.errors import IllegalTransitionError
+from des.kernel.words import Words
+
+# A saved run holds these numbers, so add only at the end.
+CHILD: Final = 0  # too young to want a partner
+SINGLE: Final = 1  # old enough, and not looking
+SEEKING: Final = 2
+PAIRED: Final = 3
+ALONE: Final = 4  # after a union, and not yet looking again
+NOT_PREGNANT: Final = 5
+PREGNANT: Final = 6
+DEAD: Final = 7
+GONE: Final = 8  # emigrated
+NAMES: Final = (
+    *("child", "single", "seeking", "paired", "alone"),
+    *("not_pregnant", "pregnant", "dead", "gone"),
+)
 
 # machine -> event in the trace -> state before -> state after
-TRANSITIONS: Final[dict[str, dict[str, dict[str, str]]]] = {
+TRANSITIONS: Final[dict[str, dict[str, dict[int, int]]]] = {
     "partnership": {
         "marriageable": {CHILD: SINGLE},
         "want_partner": {SINGLE: SEEKING, ALONE: SEEKING},
@@ -41,10 +52,28 @@ TRANSITIONS: Final[dict[str, dict[str, dict[str, str]]]] = {
 }
 
 
+class Machine:
+    def __init__(self, name: str) -> None:
+        table = TRANSITIONS[name]
+        self._events = Words(table)
+        self._after = vec[vec[i32]](
+            [
+                vec[i32]([row.get(state, -1) for state in range(len(NAMES))])
+                for row in table.values()
+            ]
+        )
+
+    def after(self, state: int, event: str, person: int) -> int:
+        after: int = self._after[self._events.number(event)][state]
+        if after < 0:
+            raise IllegalTransitionError(person, NAMES[state], event)
+        return after
+
+
 def diagram(machine: str) -> str:
     """One machine as a Mermaid state diagram, as the docs show it."""
     arrows = [
-        f"    {before} --> {after}: {event}"
+        f"    {NAMES[before]} --> {NAMES[after]}: {event}"
         for event, steps in TRANSITIONS[machine].items()
         for before, after in steps.items()
     ]

@@ -44,7 +44,7 @@ class Ties:
         return person.is_outsider and self.living_in[person.id].kind == SERVICE
 
     def is_adopted(self, person: Person) -> bool:
-        return person.id in self._adoptions_of
+        return bool(self._adoptions_of) and person.id in self._adoptions_of
 
     def adopters(self, person: Person) -> list[Person]:
         return [tie.other for tie in self._adoptions_of.get(person.id, [])]
@@ -54,6 +54,9 @@ class Ties:
         the month of birth or adoption."""
         if not self._adoptions_of:
             return parent.children
+        return self._legal_children(parent)
+
+    def _legal_children(self, parent: Person) -> tuple[Person, ...]:
         own = [child for child in parent.children if not self.is_adopted(child)]
         if parent.id not in self._adoptions_by:
             return tuple(own)

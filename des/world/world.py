@@ -25,7 +25,8 @@ class World:
         self.ties = Ties()
         self.columns: dict[str, columns.Column] = {}
         self.attributes = AttributeLog()
-        self._date: int | None = None
+        self._month = 0
+        self._date: int | None = 0
         self.last_person = 0
         self.last_union = 0
         self.living_men = 0
@@ -38,8 +39,8 @@ class World:
     def date(self, month: int) -> int | None:
         """One object for each month. Compiled code would make another for every field that may be
         None, and those were half the memory of a union."""
-        if self._date != month:
-            self._date = month
+        if self._month != month:
+            self._month = self._date = month
         return self._date
 
     def living(self) -> list[Person]:
@@ -47,6 +48,12 @@ class World:
         if len(self._living) > self.population:
             self._living = [person for person in self._living if person.alive]
         return self._living
+
+    def release(self) -> None:
+        """Give back the memory of a world that nobody will look at again."""
+        self._living, self.unions = [], []
+        self.stock.unlink()
+        self.people.unlink()
 
     def add_founder(self, male: bool, born: int, community: int) -> Person:
         self.founders += 1
@@ -56,9 +63,14 @@ class World:
         self.births += 1
         baby = Person(self.last_person + 1, male, month, month)
         baby.born_here, baby.mother, baby.father = True, mother, father
+        elder = mother.children
         mother.children += (baby,)
         if father is not None:
-            father.children += (baby,)
+            # Parents who have the same children share one tuple.
+            if father.children is elder:
+                father.children = mother.children
+            else:
+                father.children += (baby,)
         return self.place(self.add(baby), mother.community)
 
     def place(self, newcomer: Person, community: int) -> Person:
@@ -100,7 +112,7 @@ class World:
 
     def set_status(self, person: Person, status: str, month: int) -> None:
         person.marital_status = status
-        self.attributes.add(person.id, "marital_status", status, month)
+        self.attributes.add_status(person.id, status, month)
 
     def start_seeking(self, person: Person, to_cohabit: bool, same_sex: bool) -> None:
         person.change_partnership("want_partner")
@@ -115,19 +127,23 @@ class World:
             person.seeks_cohabitation = person.seeks_same_sex = False
 
     def start_union(self, wife: Person, husband: Person, month: int, seq: int) -> Union:
-        for person in (wife, husband):
-            self.stop_seeking(person, "pair")
-            person.partnership_seq = seq
+        self.stop_seeking(wife, "pair")
+        self.stop_seeking(husband, "pair")
+        wife.partnership_seq = husband.partnership_seq = seq
         return self.add_union(Union(self.last_union + 1, wife, husband, self.date(month), None))
 
     def add_union(self, union: Union) -> Union:
         self.unions.append(union)
         if union.id > self.last_union:
             self.last_union = union.id
-        union.wife.unions += (union,)
-        union.husband.unions += (union,)
+        wife, husband = union.wife, union.husband
+        wife.unions += (union,)
+        if len(wife.unions) == 1 and not husband.unions:
+            husband.unions = wife.unions
+        else:
+            husband.unions += (union,)
         if union.end is None:
-            union.wife.partner, union.husband.partner = union.husband, union.wife
+            wife.partner, husband.partner = husband, wife
         return union
 
     def marry(self, union: Union, month: int) -> None:
@@ -141,12 +157,10 @@ class World:
 
     def bury(self, person: Person, month: int) -> None:
         self._remove(person, month, "death", "death")
-        person.died = self.date(month)
         self.deaths += 1
 
     def see_off(self, person: Person, month: int) -> None:
         self._remove(person, month, "departure", "emigration")
-        person.left = self.date(month)
         self.departures += 1
 
     def _remove(self, person: Person, month: int, event: str, end_reason: str) -> None:
@@ -158,7 +172,7 @@ class World:
             self.ties.end(person, month)
         if person.house:
             self.stock.move_out(person, month)
-        person.alive = False
+        person.alive, person.gone_in = False, month
         self.population -= 1
         if person.male:
             self.living_men -= 1

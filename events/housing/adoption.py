@@ -85,7 +85,7 @@ class Adoption(Risk):
             and self.clock.now - son.born >= to_months(self._settings.min_son_age)
             and son is not owner.partner
             and not self._ties.is_adopted(son)
-            and not self._homes.own_houses([son])
+            and not son.titles
         )
 
     def _can_be_spared(self, son: Person, owner: Person) -> bool:
@@ -98,7 +98,7 @@ class Adoption(Risk):
         own = parents(son)
         for forebear in [*own, *[above for parent in own for above in parents(parent)]]:
             if forebear is not owner:
-                for title in self._homes.stock.titles_of(forebear):
+                for title in forebear.titles:
                     there = homes_of(self.here.all[title.house.community])
                     estate = Estate(there, forebear, title.house)
                     estate.passed_over = forebear.partner

@@ -3,7 +3,7 @@
 from des.kernel.trace import Event
 from des.scenario.life_events import LIFE_EVENTS
 from des.world.houses import House
-from des.world.kinship import FURTHEST_DEGREE, degree
+from des.world.kinship import FURTHEST_DEGREE, degree, is_among
 from des.world.person import Person
 
 from ..machinery.community import Community
@@ -15,6 +15,7 @@ class Custody:
         homes = homes_of(here)
         self._people = here.world.people
         self._homes = homes
+        self._share_to_mother = float(homes.settings.custody_mother)
         self._draw = here.streams.uniform("custody")
         for event in (each for each in LIFE_EVENTS.values() if each.ends_union):
             here.on(event.name, self._after_break_up)
@@ -25,34 +26,45 @@ class Custody:
         house = homes.stock.home_of(wife)
         if house is None or husband.house != house.id:
             return
-        leaver, stayer = sorted((wife, husband), key=lambda person: _claim(person, house))
-        parents = homes.families.parents
-        common = [child for child in homes.families.dependants(leaver) if stayer in parents(child)]
-        keeps_children = bool(common) and (
-            (self._draw() < homes.settings.custody_mother) == (leaver is wife)
-        )
-        family = [leaver] + [
-            child
-            for child in homes.families.dependants(leaver)
-            if keeps_children or child not in common
-        ]
-        # Grown children who are not the stayer's have no reason to stay.
-        family += [
-            child
-            for child in homes.families.unit(leaver)
-            if leaver in parents(child) and stayer not in parents(child) and child not in family
-        ]
+        leaver, stayer = (husband, wife) if _is_stronger(wife, husband, house) else (wife, husband)
+        family = self._leaving_with(leaver, stayer, leaver is wife)
         refuge = homes.refuge(leaver, family)
         if refuge is not None:
             homes.move(family, refuge, break_up.seq, "break_up")
         elif not homes.set_up_house([leaver], family, break_up.seq, "break_up"):
             homes.found_no_house(leaver, break_up.seq, "break_up")
 
+    def _leaving_with(self, leaver: Person, stayer: Person, is_wife: bool) -> list[Person]:
+        families = self._homes.families
+        children = families.dependants(leaver)
+        others = [child for child in children if not is_among(stayer, families.parents(child))]
+        has_common = len(others) < len(children)
+        keeps_them = has_common and (self._draw() < self._share_to_mother) == is_wife
+        family = [leaver, *(children if keeps_them else others)]
+        # Grown children who are not the stayer's have no reason to stay.
+        for child in families.unit(leaver):
+            parents = [] if is_among(child, family) else families.parents(child)
+            if is_among(leaver, parents) and not is_among(stayer, parents):
+                family.append(child)
+        return family
 
-def _claim(person: Person, house: House) -> tuple[float, int, int]:
-    """Greater is stronger: a share, then close kinship with an owner, then longer residence."""
-    title = house.title_of(person)
-    if title is not None:
-        return float(title.share), 0, -house.residents.index(person)
-    nearest = min((degree(person, t.owner) for t in house.titles), default=FURTHEST_DEGREE + 1)
-    return 0.0, -nearest, -house.residents.index(person)
+
+def _is_stronger(one: Person, other: Person, house: House) -> bool:
+    """Of two claims: the larger share, then closer kinship with an owner, then longer residence."""
+    title, theirs = house.title_of(one), house.title_of(other)
+    if title is None and theirs is None:
+        lead = _degree_to_owner(other, house) - _degree_to_owner(one, house)
+        if lead:
+            return lead > 0
+    elif title is None or theirs is None:
+        return title is not None
+    elif title.share != theirs.share:
+        return title.share > theirs.share
+    return next(each is one for each in house.residents if each is one or each is other)
+
+
+def _degree_to_owner(person: Person, house: House) -> int:
+    nearest = FURTHEST_DEGREE + 1
+    for title in house.titles:
+        nearest = min(nearest, degree(person, title.owner))
+    return nearest

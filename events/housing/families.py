@@ -2,7 +2,7 @@
 
 from des.kernel.clock import Clock
 from des.world.houses import House
-from des.world.kinship import eldest_first, parents
+from des.world.kinship import eldest_first, is_among, is_elder, once_each, parents
 from des.world.person import Person
 from des.world.world import World
 
@@ -10,14 +10,13 @@ from des.world.world import World
 class Families:
     def __init__(self, clock: Clock, world: World, adult_age_months: int) -> None:
         self._clock = clock
-        self._stock = world.stock
         self._ties = world.ties
         self.adult_age_months = adult_age_months
 
     def is_adult(self, person: Person) -> bool:
         """Of age, or made independent early by a union or a child."""
         age_months = self._clock.now - person.born
-        return age_months >= self.adult_age_months or bool(person.unions or person.children)
+        return age_months >= self.adult_age_months or bool(person.unions) or bool(person.children)
 
     def keeps_house(self, person: Person) -> bool:
         """An adult who lives in a house as one of its family, and so can give others a home."""
@@ -36,14 +35,14 @@ class Families:
 
         A grown child who owns part of the house is not tied to the unit.
         """
-        adults = [person] if person.partner is None else [person, person.partner]
-        children = [
-            child
-            for adult in adults
-            for child in self._children_at_home(adult)
-            if not self.is_adult(child) or self._is_unattached(child)
-        ]
-        return list(dict.fromkeys(adults + children))
+        partner = person.partner
+        if partner is None:
+            return once_each([person, *self._tied_to(person)])
+        return once_each([person, partner, *self._tied_to(person), *self._tied_to(partner)])
+
+    def _tied_to(self, adult: Person) -> list[Person]:
+        children = self._children_at_home(adult)
+        return [each for each in children if not self.is_adult(each) or self._is_unattached(each)]
 
     def units_in(self, house: House) -> list[list[Person]]:
         """The residents divided into family units, each led by its eldest adult. Orphans under age
@@ -56,14 +55,19 @@ class Families:
                 units.append(unit)
         return units
 
-    def eldest_adult(self, house: House) -> Person | None:
-        return next((p for p in eldest_first(house.residents) if self.keeps_house(p)), None)
+    def eldest_adult(self, people: list[Person]) -> Person | None:
+        """Of those who keep house."""
+        eldest: Person | None = None
+        for person in people:
+            if self.keeps_house(person) and (eldest is None or is_elder(person, eldest)):
+                eldest = person
+        return eldest
 
     def _is_unattached(self, child: Person) -> bool:
         return (
             child.partner is None
             and not self._children_at_home(child)
-            and not any(title.house.id == child.house for title in self._stock.titles_of(child))
+            and not any(title.house.id == child.house for title in child.titles)
         )
 
     def _children_at_home(self, person: Person) -> list[Person]:
@@ -82,7 +86,7 @@ class Families:
 def has_couple(house: House, besides: list[Person]) -> bool:
     """Whether a couple other than `besides` is of the family that lives in the house."""
     return any(
-        person.partner is not None and not person.is_outsider and person not in besides
+        person.partner is not None and not person.is_outsider and not is_among(person, besides)
         for person in house.residents
     )
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import Final
+from typing import Any, Final
 
 from des.errors import InputError
-from des.rates.table import to_months
 from des.world.houses import WHOLE, House
 from des.world.kinship import eldest_first, kin_by_degree
 from des.world.person import LONG_AGO, Person
@@ -64,15 +63,14 @@ class Estate:
 
     def may_inherit(self, person: Person) -> bool:
         """Alive, of this community, old enough, and not passed over for owning a house already."""
-        settings = self._homes.settings
         if not person.alive or person is self.owner or person.community != self.house.community:
             return False
         if person is self.passed_over or person.born < self.born_from:
             return False
-        if self.month - person.born < to_months(settings.min_heir_age):
+        if self.month - person.born < self._homes.heir_age_months:
             return False
-        owned = self._homes.stock.titles_of(person) if settings.pass_over_owners else ()
-        return all(title.house is self.house for title in owned)
+        owns_another = any(title.house is not self.house for title in person.titles)
+        return not (owns_another and self._homes.settings.pass_over_owners)
 
     def first(self, people: Iterable[Person]) -> list[Person]:
         """The first of `people` who may inherit, as a list of one or none."""
@@ -95,6 +93,8 @@ class Estate:
                 lines += [line] if line else []
             if lines and not divide:
                 return lines[0]
+        if len(lines) == 1:
+            return lines[0]
         total: Shares = {}
         for line in lines:
             for heir, share in line.items():
@@ -105,9 +105,9 @@ class Estate:
         """The shares under the first of the scenario's rules to find an heir, and its name."""
         for name in self._homes.settings.inheritance:
             weights = _as_weights(RULES["inheritance"][name](self), name)
-            weights = {heir: w for heir, w in weights.items() if w and self.may_inherit(heir)}
+            weights = {heir: w for heir, w in weights.items() if self.may_inherit(heir)}
             if len(weights) == 1:
-                return dict.fromkeys(weights, WHOLE), name
+                return {next(iter(weights)): WHOLE}, name
             if weights:
                 total = sum(weights.values())
                 return {heir: weight / total for heir, weight in weights.items()}, name
@@ -115,21 +115,26 @@ class Estate:
 
 
 def _as_weights(answer: object, rule: str) -> Shares:
+    """Those above zero."""
     if answer is None or isinstance(answer, Person):
-        answer = [answer] if answer else []
-    if isinstance(answer, Iterable) and not isinstance(answer, Mapping):
-        answer = dict.fromkeys(answer, WHOLE)
-    if not isinstance(answer, Mapping) or not all(
-        isinstance(heir, Person) and weight >= 0 for heir, weight in answer.items()
-    ):
-        raise InputError(
-            f"the inheritance rule '{rule}' returned {answer!r}, expected a person, a list of "
-            "people, or a dict from people to weights of zero or more."
-        )
-    return {
-        heir: Fraction(str(w)) if isinstance(w, float) else Fraction(w)
-        for heir, w in answer.items()
-    }
+        return {} if answer is None else {answer: WHOLE}
+    pairs: list[tuple[object, Any]] = [(answer, -1)]
+    if isinstance(answer, dict) or (not isinstance(answer, list) and isinstance(answer, Mapping)):
+        pairs = [(heir, answer[heir]) for heir in answer]
+    elif isinstance(answer, list) or isinstance(answer, Iterable):  # noqa: SIM101  (it is quicker)
+        pairs = [(heir, WHOLE) for heir in answer]
+    weights: Shares = {}
+    for heir, weight in pairs:
+        if not isinstance(heir, Person) or not (weight is WHOLE or weight >= 0):
+            raise InputError(
+                f"the inheritance rule '{rule}' returned {answer!r}, expected a person, a list of "
+                "people, or a dict from people to weights of zero or more."
+            )
+        if weight is WHOLE:
+            weights[heir] = WHOLE
+        elif weight:
+            weights[heir] = Fraction(str(weight) if isinstance(weight, float) else weight)
+    return weights
 
 
 def daughters(person: Person) -> list[Person]:

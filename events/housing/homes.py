@@ -1,6 +1,6 @@
 """What the housing rules can do: move people, pass on titles, find a house. Each leaves a trace."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Final
 
@@ -10,7 +10,7 @@ from des.scenario.sections import Houses
 from des.scenario.trace_events import is_built_in
 from des.vocabulary import LODGING, SERVICE
 from des.world.houses import WHOLE, House, Title
-from des.world.kinship import eldest_first, siblings
+from des.world.kinship import is_among, kin_by_degree, siblings
 from des.world.person import Person
 from des.world.ties import Tie
 
@@ -36,11 +36,12 @@ def principal_owner(house: House) -> Person | None:
     """Of the owners, one who lives there; then the largest share; then the eldest."""
     if len(house.titles) == 1:
         return house.titles[0].owner
-    titles = sorted(
-        house.titles,
-        key=lambda t: (t.owner.house != house.id, -t.share, t.owner.born, t.owner.id),
-    )
-    return titles[0].owner if titles else None
+    return min(house.titles, key=_precedence).owner if house.titles else None
+
+
+def _precedence(title: Title) -> tuple[bool, Fraction, int, int]:
+    owner = title.owner
+    return owner.house != title.house.id, -title.share, owner.born, owner.id
 
 
 class Homes:
@@ -60,14 +61,19 @@ class Homes:
         self.waiting = here.store("waiting for a house")
         # Likewise the couples who needed a house, and stayed with kin for want of one.
         self.sheltering = here.store("sheltering")
+        self.heir_age_months = to_months(settings.min_heir_age)
+        self._builds = settings.when_none_free == "build"
         self._ties = here.world.ties
         self._trace = here.trace
         self._draw = here.streams.uniform("free house")
 
+    def of(self, community: int) -> "Homes":
+        return self if community == self.here.number else homes_of(self.here.all[community])
+
     @property
     def can_provide(self) -> bool:
         """Whether a house can be had for the asking."""
-        return self.settings.when_none_free == "build" or bool(self.site.free)
+        return self._builds or bool(self.site.free)
 
     def move(self, family: list[Person], house: House, cause: int, rule: str) -> None:
         """A servant or a lodger stays one only if their master or host will be there too."""
@@ -77,9 +83,13 @@ class Homes:
                 if person.is_outsider:
                     self._carry_tie(person, family, house, cause, rule)
                 self.stock.move_in(person, house, self.clock.now)
-                self.waiting.pop(person.id, None)
-                self.sheltering.pop(person.id, None)
+                self.leave_queues(person)
                 self._trace.record("move", person.id, 0, house.id, cause, rule, origin)
+
+    def leave_queues(self, person: Person) -> None:
+        if self.waiting or self.sheltering:
+            self.waiting.pop(person.id, None)
+            self.sheltering.pop(person.id, None)
 
     def _carry_tie(
         self, person: Person, family: list[Person], house: House, cause: int, rule: str
@@ -115,12 +125,11 @@ class Homes:
 
     def head_of(self, house: House, besides: list[Person] | None = None) -> Person | None:
         """The principal owner, if an adult who lives there, or else the family's eldest adult."""
-        keepers = [p for p in house.residents if self.families.keeps_house(p)]
-        keepers = [p for p in keepers if p not in besides] if besides else keepers
+        family = [p for p in house.residents if not (besides and is_among(p, besides))]
         owner = principal_owner(house)
-        if owner is not None and owner in keepers:
+        if owner is not None and is_among(owner, family) and self.families.keeps_house(owner):
             return owner
-        return eldest_first(keepers)[0] if keepers else None
+        return self.families.eldest_adult(family)
 
     def at_random(self, draw: Draw) -> Iterator[House]:
         """Houses that are lived in: all, in a small place, and otherwise a couple of hundred."""
@@ -170,7 +179,7 @@ class Homes:
         self.stock.revoke(title, self.clock.now)
         taker, rule = principal_owner(house), "co_owner"
         if taker is None or taker.house != house.id:
-            eldest = self.families.eldest_adult(house)
+            eldest = self.families.eldest_adult(house.residents)
             if eldest is not None:
                 taker, rule = eldest, "eldest_resident"
         if taker is not None:
@@ -179,7 +188,7 @@ class Homes:
             self._trace.record("ownerless", title.owner.id, 0, house.id, cause)
 
     def claim_if_ownerless(self, house: House, cause: int) -> None:
-        eldest = None if house.titles else self.families.eldest_adult(house)
+        eldest = None if house.titles else self.families.eldest_adult(house.residents)
         if eldest is not None:
             self.grant("claim", house, {eldest: WHOLE}, None, cause, "eldest_resident")
 
@@ -190,34 +199,44 @@ class Homes:
     def house_handed_to(self, couple: list[Person]) -> House | None:
         """By a parent who retired."""
         for person in couple:
-            for title in self.stock.titles_of(person):
+            for title in person.titles:
                 if title.how == "handover" and title.house.id == person.house:
                     return title.house
         return None
 
     def refuge(self, person: Person, family: list[Person]) -> House | None:
         """Another house of their own, or else a parent's, a grown child's or a grown sibling's."""
-        for house in self.own_houses([person]):
-            if house.id != person.house and has_room(house, family):
+        for title in person.titles:
+            if title.house.id != person.house and has_room(title.house, family):
+                return title.house
+        return (
+            self._room_with(self.families.parents(person), person, family)
+            or self._room_with(list(self._ties.children(person)), person, family)
+            or self._room_with(siblings(person), person, family)
+        )
+
+    def _room_with(self, kin: list[Person], person: Person, family: list[Person]) -> House | None:
+        for host in kin:
+            is_near = host.community == person.community and host.house != person.house
+            house = (
+                self.stock.home_of(host) if is_near and self.families.keeps_house(host) else None
+            )
+            if house is not None and has_room(house, family):
                 return house
-        for kin in (
-            *self.families.parents(person),
-            *self._ties.children(person),
-            *siblings(person),
-        ):
-            is_near = kin.community == person.community and kin.house != person.house
-            if is_near and self.families.keeps_house(kin):
-                house = self.stock.houses[kin.house]
-                if has_room(house, family):
-                    return house
         return None
 
-    def own_houses(self, people: Iterable[Person]) -> list[House]:
-        return [title.house for person in people for title in self.stock.titles_of(person)]
+    def with_nearest_kin(self, person: Person, community: int) -> House | None:
+        """The home of the nearest of their kin who keeps house there."""
+        for ring in kin_by_degree(person):
+            for kin in ring:
+                if kin.community == community and self.families.keeps_house(kin):
+                    return self.stock.home_of(kin)
+        return None
 
     def lives_in_own_house(self, person: Person) -> bool:
-        couple = [person] if person.partner is None else [person, person.partner]
-        return any(house.id == person.house for house in self.own_houses(couple))
+        house, partner = self.stock.home_of(person), person.partner
+        titles = [] if house is None else house.titles
+        return any(title.owner is person or title.owner is partner for title in titles)
 
     def parents_spare(
         self, adults: list[Person], family: list[Person]
@@ -225,7 +244,7 @@ class Homes:
         """A parent's title to a house that neither they nor any couple lives in, and its taker."""
         for child in adults:
             for parent in self.families.parents(child):
-                for title in self.stock.titles_of(parent):
+                for title in parent.titles:
                     house = title.house
                     if (
                         house.community == self.here.number
@@ -259,10 +278,11 @@ class Homes:
 
     def move_out(self, family: list[Person], cause: int, rule: str) -> bool:
         """Move a family, led by its first member, to another house of its own or to a new home."""
-        head = family[0]
-        adults = [head] if head.partner is None else [head, head.partner]
-        adults.sort(key=lambda adult: not adult.male)
-        for house in self.own_houses(adults):
+        head, partner = family[0], family[0].partner
+        adults = [head] if partner is None else [head, partner]
+        if partner is not None and partner.male and not head.male:
+            adults.reverse()
+        for house in [title.house for adult in adults for title in adult.titles]:
             if house.id != head.house and has_room(house, family) and not has_couple(house, family):
                 self.move(family, house, cause, rule)
                 return True

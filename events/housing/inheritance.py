@@ -21,8 +21,11 @@ class Inheritance:
 
     def _after_death(self, death: Event) -> None:
         homes, owner = self._homes, self._people[death.person]
+        if not owner.titles:
+            return
         # The owner's own home goes first, so that the first heir takes that one.
-        for title in sorted(homes.stock.titles_of(owner), key=lambda t: t.house.id != death.house):
+        home = [title for title in owner.titles if title.house.id == death.house]
+        for title in home + [title for title in owner.titles if title.house.id != death.house]:
             estate = Estate(homes, owner, title.house)
             # An epikleros only held the house for her son, so it is his even if he is a child.
             wards = estate.first(estate.sons(owner)) if title.how == "epikleros" else []
@@ -40,7 +43,7 @@ class Inheritance:
 
     def _give_up_houses(self, person: Person, cause: int) -> None:
         """Those of someone who leaves the community are not inherited."""
-        for title in self._homes.stock.titles_of(person):
+        for title in person.titles:
             self._homes.give_up(title, cause)
 
     def _after_coming_of_age(self, majority: Event) -> None:
@@ -64,7 +67,7 @@ def pass_on(
     homes: Homes, event: str, title: Title, shares: Shares, giver: Person, cause: int, rule: str
 ) -> None:
     homes.stock.revoke(title, homes.clock.now)
-    passed = {heir: title.share if s == 1 else s * title.share for heir, s in shares.items()}
+    passed = {heir: title.share if s is WHOLE else s * title.share for heir, s in shares.items()}
     homes.grant(event, title.house, passed, giver, cause, rule)
     for heir in shares:
         _take_possession(homes, heir)
@@ -72,7 +75,7 @@ def pass_on(
 
 def _take_possession(homes: Homes, heir: Person) -> None:
     _pass_to_son_of_epikleros(homes, heir, 0)
-    titles = homes.stock.titles_of(heir)
+    titles = heir.titles
     if titles and homes.families.is_adult(heir) and not homes.lives_in_own_house(heir):
         if _is_taken_in(homes, heir):
             return
@@ -90,7 +93,7 @@ def _is_taken_in(homes: Homes, heir: Person) -> bool:
 
 
 def _pass_to_son_of_epikleros(homes: Homes, mother: Person, cause: int) -> None:
-    for title in homes.stock.titles_of(mother):
+    for title in mother.titles:
         if title.how == "epikleros":
             estate = Estate(homes, mother, title.house)
             born_by = estate.month - homes.families.adult_age_months

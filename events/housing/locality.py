@@ -8,6 +8,7 @@ from des.kernel.trace import Event
 from des.rates.table import to_months
 from des.vocabulary import LODGING
 from des.world.houses import House
+from des.world.kinship import once_each
 from des.world.person import Person, wife_first
 
 from ..machinery.community import Community
@@ -33,7 +34,7 @@ class Couple:
         children = homes.families.dependants(husband) + homes.families.dependants(wife)
         if terms is not None:
             children = [child for child in children if child not in terms.children_left]
-        self.family = list(dict.fromkeys([husband, wife, *children]))
+        self.family = once_each([husband, wife, *children])
         self._homes = homes
 
     def home_of(self, person: Person) -> House | None:
@@ -49,10 +50,12 @@ class Couple:
 
     def owned_by(self, person: Person) -> list[House]:
         """Houses they have a share in, starting with the one they live in."""
-        houses = self._homes.own_houses([person])
-        if person is self.wife and self._forfeited is not None:
-            houses = [house for house in houses if house is not self._forfeited]
-        return sorted(houses, key=lambda house: house.id != person.house)
+        forfeited = self._forfeited if person is self.wife else None
+        houses: list[House] = []
+        for title in person.titles:
+            if title.house is not forfeited:
+                houses.insert(0 if title.house.id == person.house else len(houses), title.house)
+        return houses
 
     def has_room(self, house: House) -> bool:
         """Whether the family fits, or at least adds nobody to those who are there."""
@@ -65,8 +68,7 @@ class Couple:
             if (
                 home
                 and home.title_of(parent)
-                and person
-                in Estate(homes_of(self._homes.here.all[home.community]), parent, home).heirs()[0]
+                and person in Estate(self._homes.of(home.community), parent, home).heirs()[0]
             ):
                 return home
         return None
@@ -74,8 +76,11 @@ class Couple:
 
 def _with_the_kin_of(host: Person, guest: Person, couple: Couple) -> House | Person:
     home = couple.home_of(host)
-    houses = couple.owned_by(host) + ([home] if home else [])
-    houses += couple.owned_by(guest) if guest.community == host.community else []
+    houses = couple.owned_by(host)
+    if home is not None:
+        houses.append(home)
+    if guest.titles and guest.community == host.community:
+        houses += couple.owned_by(guest)
     return next((house for house in houses if couple.has_room(house)), host)
 
 
@@ -118,7 +123,7 @@ class Locality:
         self._homes = homes
         self._draw = here.streams.uniform("locality")
         self._rules = list(homes.settings.locality_weights)
-        self._totals = list(accumulate(homes.settings.locality_weights.values()))
+        self._totals = [float(n) for n in accumulate(homes.settings.locality_weights.values())]
         # Under `wait`, the rule that was drawn when the couple about to pair asked for a house.
         self._promised: str | None = None
         # husband -> the want_partner row of the search put off
@@ -156,7 +161,7 @@ class Locality:
     def _homes_for(self, choice: House | list[Person]) -> Homes:
         """The seeker's community decides the rule, and that may lead to the other's."""
         community = choice.community if isinstance(choice, House) else choice[0].community
-        return homes_of(self._homes.here.all[community])
+        return self._homes.of(community)
 
     def _lacks_house(self, seeker: Person, match: Person) -> bool:
         (wife, husband), rule = wife_first(seeker, match), self._choose_rule()
@@ -190,8 +195,8 @@ class Locality:
         rule, self._promised = self._promised or self._choose_rule(), None
         if union.end is not None:
             return
-        for partner in (union.wife, union.husband):
-            self._homes_for([partner]).sheltering.pop(partner.id, None)
+        self._stop_sheltering(union.wife)
+        self._stop_sheltering(union.husband)
         couple = Couple(self._homes, union.wife, union.husband)
         widows = widows_of(self._homes.here.all[union.wife.community])
         right = self._by_right(couple)
@@ -202,22 +207,35 @@ class Locality:
         if widows is not None and couple.remarriage is not None:
             widows.after_remarriage(union.wife, couple.remarriage, pair.seq)
 
+    def _stop_sheltering(self, partner: Person) -> None:
+        sheltering = self._homes.of(partner.community).sheltering
+        if sheltering:
+            sheltering.pop(partner.id, None)
+
     def _settle(self, couple: Couple, choice: House | list[Person], cause: int, rule: str) -> None:
-        """With no house to be had they stay with his kin or hers, or else where one of them lives:
-        as lodgers, if that was a master's house."""
         homes = self._homes_for(choice)
-        ties = homes.here.world.ties
-        order = [] if isinstance(choice, House) else choice
-        here = [partner for partner in order if partner.community == homes.here.number]
-        shelters = [couple.home_of(partner) for partner in here]
-        hosts = [ties.living_in[partner.id].other for partner in here if partner.is_outsider]
+        if isinstance(choice, House):
+            self._gather(homes, couple, cause)
+            homes.move(couple.family, choice, cause, rule)
+        else:
+            self._set_up(homes, couple, choice, cause, rule)
+
+    def _gather(self, homes: Homes, couple: Couple, cause: int) -> None:
         for member in couple.family:
             homes.release(member, cause, "marriage")
         if homes.here.name:
             homes.here.take_in(couple.family, cause)
-        if isinstance(choice, House):
-            homes.move(couple.family, choice, cause, rule)
-            return
+
+    def _set_up(
+        self, homes: Homes, couple: Couple, choice: list[Person], cause: int, rule: str
+    ) -> None:
+        """With no house to be had they stay with his kin or hers, or else where one of them lives:
+        as lodgers, if that was a master's house."""
+        ties = homes.here.world.ties
+        here = [partner for partner in choice if partner.community == homes.here.number]
+        shelters = [couple.home_of(partner) for partner in here]
+        hosts = [ties.living_in[partner.id].other for partner in here if partner.is_outsider]
+        self._gather(homes, couple, cause)
         if homes.set_up_house(choice, couple.family, cause, rule):
             return
         host = hosts[0] if hosts and not any(shelters) else None

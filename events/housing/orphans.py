@@ -5,7 +5,7 @@ They keep what they own, and return to it when they come of age.
 
 from des.kernel.trace import Event
 from des.world.houses import House
-from des.world.kinship import eldest_first, kin_by_degree, parents, siblings
+from des.world.kinship import eldest_first, parents, siblings
 from des.world.person import Person
 
 from ..machinery.community import Community
@@ -20,8 +20,14 @@ class Orphans:
         self._draw = here.streams.uniform("foster home")
         here.on("death", self._after_death)
         for event in ("departure", "resettle"):
-            here.on(event, lambda gone: self._look_in(gone.house, gone.seq))
-        here.on("move", lambda move: self._look_in(move.from_house, move.seq))
+            here.on(event, self._after_leaving)
+        here.on("move", self._after_move)
+
+    def _after_leaving(self, gone: Event) -> None:
+        self._look_in(gone.house, gone.seq)
+
+    def _after_move(self, move: Event) -> None:
+        self._look_in(move.from_house, move.seq)
 
     def _after_death(self, death: Event) -> None:
         if death.house:
@@ -37,9 +43,9 @@ class Orphans:
         )
 
     def _look_in(self, house_id: int, cause: int) -> None:
-        house = self._homes.stock.houses.get(house_id)
-        if house is not None and not self._has_adult(house):
-            self._place(eldest_first(p for p in house.residents if not p.is_outsider), cause)
+        house = self._homes.stock.find(house_id)
+        if house is not None and house.residents and not self._has_adult(house):
+            self._place(eldest_first([p for p in house.residents if not p.is_outsider]), cause)
 
     def _has_adult(self, house: House) -> bool:
         return any(self._homes.families.keeps_house(person) for person in house.residents)
@@ -63,12 +69,7 @@ class Orphans:
             orphans = [child for child in orphans if child not in group]
 
     def _with_kin(self, orphan: Person) -> House | None:
-        families = self._homes.families
-        for ring in kin_by_degree(orphan):
-            for kin in ring:
-                if kin.community == orphan.community and families.keeps_house(kin):
-                    return self._homes.stock.houses[kin.house]
-        return None
+        return self._homes.with_nearest_kin(orphan, orphan.community)
 
     def _with_strangers(self) -> House | None:
         """The first household with an adult, from a random place in the list of them."""

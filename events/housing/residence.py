@@ -86,15 +86,14 @@ class Residence:
 
     def _keep_place_in_queue(self, death: Event) -> None:
         dead = self._people[death.person]
-        reason = self._homes.waiting.pop(dead.id, None)
+        reason = self._homes.waiting.pop(dead.id, None) if self._homes.waiting else None
         if reason is not None and dead.unions:
             survivor = dead.unions[-1].other(dead)
             if survivor.alive and not survivor.house and survivor.community == dead.community:
                 self._homes.waiting.setdefault(survivor.id, reason)
 
     def _leave_queue(self, person: Person, cause: int) -> None:
-        self._homes.waiting.pop(person.id, None)
-        self._homes.sheltering.pop(person.id, None)
+        self._homes.leave_queues(person)
 
     def _is_anyone_waiting(self) -> bool:
         return bool(self._homes.waiting or self._homes.sheltering)
@@ -116,6 +115,6 @@ class Residence:
 
     def _claim_if_ownerless(self, event: Event) -> None:
         """A house of orphans has no owner until one of them grows up or an adult moves in."""
-        house = self._homes.stock.houses.get(event.house)
+        house = self._homes.stock.find(event.house)
         if house is not None:
             self._homes.claim_if_ownerless(house, event.seq)

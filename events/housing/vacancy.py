@@ -30,7 +30,7 @@ class Vacancy:
         here.add_houses = self._add_houses
         here.adjustments.append(self._after_new_settings)
         for event in ("death", "departure", "resettle"):
-            here.on(event, lambda gone: self._look_in(gone.house, gone.seq))
+            here.on(event, self._after_leaving)
         here.on("move", self._after_move)
         for event in new_titles(here):
             here.on(event, self._watch_titles)
@@ -84,14 +84,18 @@ class Vacancy:
                 self._ruins.force(house)
 
     def _after_move(self, move: Event) -> None:
-        if self._stock.houses[move.house].residents:
-            self.emptied_by.pop(move.house, None)
+        house = self._stock.find(move.house)
+        if house is not None and house.residents and move.house in self.emptied_by:
+            del self.emptied_by[move.house]
             self._ruins.cancel(move.house)
         self._look_in(move.from_house, move.seq)
         self._watch_titles(move)
 
+    def _after_leaving(self, gone: Event) -> None:
+        self._look_in(gone.house, gone.seq)
+
     def _look_in(self, house_id: int, cause: int) -> None:
-        house = self._stock.houses.get(house_id)
+        house = self._stock.find(house_id)
         if house is None or house.ruined is not None:
             return
         if not house.residents and house_id not in self.emptied_by:
@@ -133,7 +137,7 @@ class Vacancy:
 
     def _watch_titles(self, event: Event) -> None:
         owner = self._people[event.person]
-        for title in self._stock.titles_of(owner):
+        for title in owner.titles:
             if title.house.id == owner.house:
                 self.lapses.cancel(title.id)
             elif not self.lapses.pending.has(title.id):

@@ -5,7 +5,7 @@ from des.kernel.trace import Event
 from des.rates.table import to_months
 from des.scenario.customs import Widow as Settings
 from des.world.houses import House
-from des.world.kinship import kin_by_degree, parents, siblings
+from des.world.kinship import parents, siblings
 from des.world.person import Person
 
 from ..machinery.community import Community
@@ -91,11 +91,9 @@ class Widows:
         homes = self._homes
         if not children or homes.head_of(house) is not None:
             return
-        for ring in kin_by_degree(father):
-            for kin in ring:
-                if homes.families.keeps_house(kin) and kin.community == house.community:
-                    homes.move(children, homes.stock.houses[kin.house], cause, "to_fathers_kin")
-                    return
+        there = homes.with_nearest_kin(father, house.community)
+        if there is not None:
+            homes.move(children, there, cause, "to_fathers_kin")
 
     def at_remarriage(self, bride: Person) -> "Remarriage | None":
         husband = self._late_husband(bride)

@@ -9,6 +9,7 @@ from des.rates.fertility import BirthRates, monthly_deliveries
 from des.rates.waits import ByAge, Wait, hazard_of
 from des.scenario.sections import Birth as BirthSettings
 from des.scenario.timed import Pregnancy as Settings
+from des.vocabulary import NEVER
 from des.world.person import Person
 
 from .chances import ByTable, Since
@@ -32,7 +33,7 @@ class ByBirthRates(ByTable):
         self._lead = settings.gestation_months
         self._has_parities = settings.top_parity > 0
         self._first = here.clock.now
-        self._settled = 0 if self._is_annual else here.birth_history().settles_in(self._first)
+        self._settled: int = 0 if self._is_annual else here.birth_history().settles_in(self._first)
         next_year = self._first + 12 - (self._first + self._lead) % 12
         self._horizon = min(self._settled, next_year) if self._has_parities else self._settled
         self._goes_by_duration = "duration" in self.variables
@@ -48,7 +49,7 @@ class ByBirthRates(ByTable):
             return rates.yearly(parity)
         return rates.conceptions(settings.gestation_months, settings.rest_months, parity)
 
-    def month(self, person: Person, start: int, draw: Draw) -> int | None:
+    def month(self, person: Person, start: int, draw: Draw) -> int:
         if start >= self._settled or (self._has_parities and self._here.is_immigrant(person)):
             return self._month_once_settled(person, start, draw)
         scale = self.scale(person)
@@ -68,18 +69,18 @@ class ByBirthRates(ByTable):
         return (
             self._month_once_settled(person, self._settled, draw)
             if self._horizon == self._settled
-            else None
+            else NEVER
         )
 
-    def _month_once_settled(self, woman: Person, start: int, draw: Draw) -> int | None:
+    def _month_once_settled(self, woman: Person, start: int, draw: Draw) -> int:
         if not self._personal.is_on:
             return super().month(woman, start, draw)
         born, scale = woman.born, self.scale(woman)
         while True:
             age = self._schedule(woman, start).age_at_conception(start - born, scale, draw)
             turn = self.next_turn(woman, start)
-            if turn is None or (age is not None and born + age < turn):
-                return None if age is None else born + age
+            if turn == NEVER or born + age < turn:
+                return born + age
             start = turn
 
     def chance(self, person: Person, start: int, months: int) -> float:

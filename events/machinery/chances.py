@@ -7,6 +7,8 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Final
 
+from librt.vecs import vec
+
 from des.errors import InputError
 from des.kernel.streams import Draw
 from des.rates.cases import Profile, Value
@@ -15,12 +17,15 @@ from des.rates.table import by_month, to_months
 from des.rates.waits import Wait, hazard_of
 from des.scenario.timed import Timed
 from des.scenario.values import OLDEST_AGE, SettingError
+from des.vocabulary import NEVER
 from des.world.person import Person
 
 from .registry import RULES
 
 Since = Callable[[Person], int]
 _MOST_REMEMBERED: Final = 200_000
+_OF_MEN: Final[tuple[Value | None, ...]] = (True,)
+_OF_WOMEN: Final[tuple[Value | None, ...]] = (False,)
 
 
 def marital_status(person: Person) -> str:
@@ -40,8 +45,9 @@ class Chances(ABC):
         self._scale_by = section.scale_by
 
     @abstractmethod
-    def month(self, person: Person, start: int, draw: Draw) -> int | None:
-        """Draw the month of the event, for someone at risk from `start`. None means never."""
+    def month(self, person: Person, start: int, draw: Draw) -> int:
+        """Draw the month of the event, for someone at risk from `start`. It may be NEVER, or
+        beyond."""
 
     @abstractmethod
     def chance(self, person: Person, start: int, months: int) -> float: ...
@@ -78,7 +84,7 @@ class ByTable(Chances):
         lookup = section.lookup
         self._durations = [to_months(years) for years in lookup.bounds("duration")]
         self._top_parity = int(max(lookup.bounds("parity"), default=0))
-        self._by_sex: list[Wait | None] = [None, None]
+        self._by_sex = vec[Wait | None]([None, None])
         self._by_profile: dict[tuple[Value | None, ...], Wait] = {}
 
     def make_wait(self, profile: Profile) -> Wait:
@@ -98,6 +104,8 @@ class ByTable(Chances):
         return wait
 
     def key(self, person: Person, month: int) -> tuple[Value | None, ...]:
+        if not self.variables:
+            return _OF_MEN if person.male else _OF_WOMEN
         return (person.male, *[self._banded(person, v, month) for v in self.variables])
 
     def profile(self, person: Person, month: int) -> Profile:
@@ -110,13 +118,13 @@ class ByTable(Chances):
                 profile[variable] = value
         return profile
 
-    def month(self, person: Person, start: int, draw: Draw) -> int | None:
+    def month(self, person: Person, start: int, draw: Draw) -> int:
         born = person.born
         while True:
             age = self.wait(person, start).age_at_event(start - born, draw, self.scale(person))
             turn = self.next_turn(person, start)
-            if turn is None or (age is not None and born + age < turn):
-                return None if age is None else born + age
+            if turn == NEVER or born + age < turn:
+                return born + age
             start = turn
 
     def chance(self, person: Person, start: int, months: int) -> float:
@@ -124,18 +132,18 @@ class ByTable(Chances):
 
     def scaled_chance(self, person: Person, start: int, months: int, scale: float) -> float:
         turn = self.next_turn(person, start)
-        if turn is None or turn >= start + months:
+        if turn >= start + months:
             return self.wait(person, start).chance(start - person.born, months, scale)
         first = self.wait(person, start).chance(start - person.born, turn - start, scale)
         return first + (1 - first) * self.scaled_chance(person, turn, start + months - turn, scale)
 
-    def next_turn(self, person: Person, month: int) -> int | None:
+    def next_turn(self, person: Person, month: int) -> int:
         """When they next pass into another band of duration."""
         if not self._durations:
-            return None
+            return NEVER
         since = self.since(person)
         place = bisect_right(self._durations, month - since)
-        return since + self._durations[place] if place < len(self._durations) else None
+        return since + self._durations[place] if place < len(self._durations) else NEVER
 
     def _banded(self, person: Person, variable: str, month: int) -> Value | None:
         if variable == "duration":
@@ -192,7 +200,7 @@ class ByFormula(Chances):
             months = min(months, 12 - (month - self.since(person)) % 12)
         return 1 if len(set(scales[age : age + months])) > 1 else months
 
-    def month(self, person: Person, start: int, draw: Draw) -> int | None:
+    def month(self, person: Person, start: int, draw: Draw) -> int:
         to_bear = -math.log(1.0 - draw())
         while start - person.born <= max(self._age_limit, self._certain_from or 0) or (
             self._certain_from is not None
@@ -202,7 +210,7 @@ class ByFormula(Chances):
                 return start + int(to_bear / hazard)
             to_bear -= hazard * months
             start += months
-        return None
+        return NEVER
 
     def chance(self, person: Person, start: int, months: int) -> float:
         end, borne = start + months, 0.0

@@ -39,6 +39,7 @@ class Community:
         self.all = all_
         self.plan = plan  # with its changes
         self.settings = engine.at_the_start(plan)  # those in force
+        self._has_warm_up = bool(plan.founders.families)
         self._switchboard = engine.switchboard
         self._history: Any = None
         self._origin: Community | None = None  # of the person who is settling here
@@ -128,8 +129,7 @@ class Community:
 
     def is_from_warm_up(self, person: Person) -> bool:
         """Such a founder comes with all that others are given as they enter."""
-        is_founder = not person.born_here and person.id <= self.engine.last_founder
-        return is_founder and bool(self.plan.founders.families)
+        return self._has_warm_up and not person.born_here and person.id <= self.engine.last_founder
 
     def settings_before(self) -> Scenario:
         """Those under which the person being visited has lived: last month's, or their origin's."""

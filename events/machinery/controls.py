@@ -24,20 +24,23 @@ from .community import Community
 
 
 class _ById(Mapping[int, Person]):
-    def __init__(self, roll: People) -> None:
-        self._roll = roll
+    def __init__(self, people: People) -> None:
+        self._people = people
 
     def __getitem__(self, number: int) -> Person:
         try:
-            return self._roll[index(number)]
+            person = self._people.get(index(number))
         except TypeError:
-            raise KeyError(number) from None
+            person = None
+        if person is None:
+            raise KeyError(number)
+        return person
 
     def __iter__(self) -> Iterator[int]:
-        return (person.id for person in self._roll.everyone)
+        return (person.id for person in self._people.everyone)
 
     def __len__(self) -> int:
-        return len(self._roll.everyone)
+        return len(self._people.everyone)
 
 
 class Controls:

@@ -21,6 +21,7 @@ class Engine:
 
     def __init__(self, scenario: Scenario, seed: int, month: int = 0) -> None:
         self.plan = scenario
+        self._first_year = scenario.first_year
         self.is_warm_up = False  # whose calendar stands still, at the first year
         self.world = World(list(scenario.communities or ()))
         self.streams = Streams(seed)
@@ -45,5 +46,5 @@ class Engine:
 
     def year(self, months_ahead: int = 0) -> int:
         if self.is_warm_up:
-            return self.plan.first_year
-        return self.plan.first_year + (self.clock.now + months_ahead) // 12
+            return self._first_year
+        return self._first_year + (self.clock.now + months_ahead) // 12

@@ -12,6 +12,7 @@ from librt.vecs import vec
 from des.rates.waits import ByAge, Draw, Wait, hazard_of
 from des.scenario.schema import Scenario
 from des.scenario.timed import Pregnancy
+from des.vocabulary import NEVER
 
 _OLDEST_MONTHS: Final = 12 * 200
 
@@ -37,7 +38,7 @@ class Schedule:
             return 0.0
         return _conceiving(self._rates[age], self._unable[age], scale)
 
-    def age_at_conception(self, age: int, scale: float, draw: Draw) -> int | None:
+    def age_at_conception(self, age: int, scale: float, draw: Draw) -> int:
         """Skips to the months that would succeed at her highest chance, and tries each at its own
         share of that."""
         best = _conceiving(self._most_rate, self._most_unable, scale)
@@ -50,7 +51,7 @@ class Schedule:
             if draw() * best < self.conceiving(age, scale):
                 return age
             age += 1
-        return None
+        return NEVER
 
 
 class PersonalFertility:

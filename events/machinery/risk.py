@@ -9,7 +9,7 @@ from des.rates.waits import hazard_of
 from des.scenario import yearly
 from des.scenario.life_events import SEEKING, UNION_ENDS, LifeEvent
 from des.scenario.timed import Timed
-from des.vocabulary import REGULATION
+from des.vocabulary import NEVER, REGULATION
 from des.world.person import Person
 
 from ..regulation import Regulation
@@ -150,7 +150,7 @@ class Risk(Targeted):
     def review(self, person: Person) -> None:
         """Start or end someone's time at risk, as their state requires."""
         if not (person.alive and self.applies(person)):
-            self.slot.cancel(person.id)
+            self.pending.drop(person.id)
         elif not self.pending.has(person.id) or (self._varies and not self._has_turn(person)):
             self.slot.arm(person.id)
 
@@ -174,18 +174,18 @@ class Risk(Targeted):
             return
         assert isinstance(slot, Drawn)
         month = attempts.next_month(person, self.pending.get(person.id), now)
-        slot.settle(person.id, self.month_from_attempt(person, month))
+        slot.book(person.id, self.month_from_attempt(person, month))
 
-    def month(self, subject: int, now: int) -> int | None:
+    def month(self, subject: int, now: int) -> int:
         person = self.people[subject]
         start = self.opens(person, now)
         if self.attempts is not None:
             if self.attempts.is_one_by_one:
                 return self.month_from_attempt(person, start + self.attempts.interval())
             self.attempts.begin_waiting(person, start)
-        return None if self.is_targeted else self.chances.month(person, start, self.draw)
+        return NEVER if self.is_targeted else self.chances.month(person, start, self.draw)
 
-    def month_from_attempt(self, person: Person, first: int) -> int | None:
+    def month_from_attempt(self, person: Person, first: int) -> int:
         """The month to book, for someone whose next attempt is in the month `first`."""
         assert self.attempts is not None
         self.attempts.begin_with_attempt(person, first)
@@ -194,11 +194,9 @@ class Risk(Targeted):
         if self.attempts.is_one_by_one:
             return first if self.is_targeted else born + wait.booked(now - born, first - born)
         if self.is_targeted:
-            return None
-        age = wait.age_at_event_from(
-            now - born, first - born, self.draw, self.chances.scale(person)
-        )
-        return None if age is None else born + age
+            return NEVER
+        scale = self.chances.scale(person)
+        return born + wait.age_at_event_from(now - born, first - born, self.draw, scale)
 
     def chance(self, subject: int, now: int, months: int) -> float:
         if self.is_targeted:
@@ -257,8 +255,10 @@ class Risk(Targeted):
         person = self.people[event.person]
         if person.community == self._community:
             self.review(person)
-        if event.other and self.people[event.other].community == self._community:
-            self.review(self.people[event.other])
+        if event.other:
+            other = self.people[event.other]
+            if other.community == self._community:
+                self.review(other)
 
     def _after_new_attribute(self, event: Event) -> None:
         person = self.people[event.person]

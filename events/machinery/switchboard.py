@@ -21,6 +21,7 @@ from des.kernel.transitions import (
     Transition,
     by_chance,
 )
+from des.vocabulary import NEVER
 from des.world.person import Person
 from des.world.world import World
 
@@ -82,9 +83,9 @@ class _Owners(Timing):
         self.timings: list[Timing | None] = [None] * count
         self.handlers: list[Handler | None] = [None] * count
 
-    def month(self, subject: int, now: int) -> int | None:
+    def month(self, subject: int, now: int) -> int:
         timing = self.timings[self._people[subject].community]
-        return None if timing is None else timing.month(subject, now)
+        return NEVER if timing is None else timing.month(subject, now)
 
     def chance(self, subject: int, now: int, months: int) -> float:
         timing = self.timings[self._people[subject].community]

@@ -9,13 +9,15 @@ import pytest
 import des
 from des.rates.life_table import life_expectancy_years
 from des.rates.table import RateTable
+from des.vocabulary import NEVER
 
 DRAWS = 20_000
 
 
 def ages_drawn(table, start=0):
     wait, draw = table.wait(), random.Random(1).random
-    return [wait.age_at_event(start, draw) for _ in range(DRAWS)]
+    ages = (wait.age_at_event(start, draw) for _ in range(DRAWS))
+    return [None if age == NEVER else age for age in ages]
 
 
 def assert_share(found, expected, count=DRAWS):

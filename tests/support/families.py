@@ -14,10 +14,11 @@ from des.events.machinery.community import communities_of
 from des.events.machinery.engine import Engine
 from des.events.machinery.registry import RULES
 from des.kernel.trace import COLUMNS
-from des.results.tables import from_trace
+from des.results.packing import from_trace
 from des.scenario.pair import KIN_TIES
 from des.world import invariants
 from des.world.kinship import Bar
+from des.world.states import CHILD, SEEKING
 
 CLOCKS = ("monthly", "annual")
 HOUSES = {"capacity": 10, "stock": 3, "when_none_free": "crowd", "adult_age": 18}
@@ -138,7 +139,7 @@ class Settlement:
 
     def rules(self, event, person=None):
         """The `detail` of each such event so far."""
-        rows = from_trace(self._trace.rows, COLUMNS, list(self._trace.words)).to_pylist()
+        rows = from_trace(self._trace.rows.parts(), COLUMNS, self._trace.words.texts).to_pylist()
         return [
             row["detail"]
             for row in rows
@@ -158,9 +159,9 @@ class Settlement:
         return self._world.add_baby(male, self._born(age), mother, father)
 
     def _seek(self, person):
-        if person.partnership == "child":
+        if person.partnership == CHILD:
             person.change_partnership("marriageable")
-        if person.partnership != "seeking":
+        if person.partnership != SEEKING:
             self._world.start_seeking(person, False, False)
 
     def _unite(self, one, other, seq):

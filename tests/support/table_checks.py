@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from fractions import Fraction
 from itertools import pairwise
 
-from des.world.states import TRANSITIONS
+from des.world.states import CHILD, DEAD, NOT_PREGNANT, TRANSITIONS
 
 
 def rows(run, name):
@@ -132,11 +132,11 @@ def assert_transitions_are_legal(run):
         month = row["month"]
         if event in ("founder", "birth", "arrival"):
             assert row["person"] not in states
-            states[row["person"]] = {"partnership": "child", "pregnancy": "not_pregnant"}
+            states[row["person"]] = {"partnership": CHILD, "pregnancy": NOT_PREGNANT}
         if event == "age_stage":
             stage = names.index(row["detail"])
             assert stage == stages.get(row["person"], stage - 1) + 1
-            assert states[row["person"]]["partnership"] != "dead"
+            assert states[row["person"]]["partnership"] != DEAD
             stages[row["person"]] = stage
         for machine, table in TRANSITIONS.items():
             if event in table and not (event == "delivery" and is_direct):

@@ -113,6 +113,8 @@ class Whereabouts:
 
     def at(self, who: Ints, month: Ints) -> Ints:
         """Where each lived at the end of a month."""
+        if not self.run.scenario.communities:
+            return self.first[who]
         return self._after(self.moves.month, who, month)
 
     def before(self, who: Ints, seq: Ints) -> Ints:

@@ -4,12 +4,11 @@ from collections import Counter
 
 import attrs
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from des.analysis.columns import Ints, Lives, whole
+from des.analysis.columns import Ints, Lives, Words, whole
 from des.analysis.selection import where
 from des.analysis.spells import Spells
+from des.results.arrays import of_numbers
 from des.results.run import Run, ties_of
 
 
@@ -24,7 +23,7 @@ class Tied:
         cls, run: Run, lives: Lives, *kinds: str, house: int | None = None, at_the_end: bool = False
     ) -> "Tied":
         ties = ties_of(run)
-        ties = ties.filter(pc.is_in(ties["kind"], pa.array(kinds)))
+        ties = ties.filter(of_numbers(Words(ties["kind"]).are(*kinds)))
         ties = ties if house is None else where(ties, house, "house")
         ties = ties.filter(ties["end"].is_null()) if at_the_end else ties
         spells = Spells(whole(ties, "house", 0), whole(ties, "start"), whole(ties, "end"))

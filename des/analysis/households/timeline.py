@@ -15,6 +15,7 @@ from des.analysis.households.outsiders import Tied
 from des.analysis.households.ties import Member, Pedigree, Residents, side_by_side
 from des.analysis.selection import where
 from des.analysis.spells import Spells, in_order, order_of, unbroken, without
+from des.results.arrays import to_numpy
 from des.results.run import Run
 from des.vocabulary import ADOPTION, LODGING, SERVICE
 
@@ -70,7 +71,7 @@ class Households:
         self.standing = Spells(*(whole(houses, name) for name in ("id", "built", "ruined")))
         self.titles = Spells(*(whole(ownerships, name) for name in ("house", "start", "end")))
         self.owners = lives.rows(ownerships, "owner")
-        self._shares = ownerships["share"].to_numpy()
+        self._shares = to_numpy(ownerships["share"], np.float64)
         start, end = whole(residences, "start"), whole(residences, "end")
         people = lives.rows(residences, "person")
         self._stays, self._residents = unbroken(whole(residences, "house"), people, start, end)
