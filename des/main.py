@@ -52,6 +52,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Arrow's own allocator holds on to what it has freed, which adds a fifth to a run's memory.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    # Imports make many objects and no garbage, so at its usual pace the collector only slows them.
+    gc.set_threshold(100_000)
     status = execute(sys.argv[1:])
     gc.freeze()  # spares Python a search of everyone who ever lived, on its way out
     sys.exit(status)
@@ -98,14 +100,12 @@ def _status_of(arguments: list[str]) -> int:
 
 
 def _dispatch(arguments: list[str]) -> int:
-    import typer
-
-    from des.cli.app import app, with_command
+    from des.cli.app import parser, with_command
     from des.cli.common import program
 
-    command = typer.main.get_command(app)
+    arguments = with_command(arguments)
     try:
-        command.main(with_command(arguments), prog_name=program())
+        parser(arguments).main(arguments, prog_name=program())
     except SystemExit as stop:
         # The parser reports a closed pipe as a failure; `| head` is none.
         if isinstance(stop.__context__, BrokenPipeError):

@@ -76,18 +76,20 @@ class Recording:
         self, scenario: Scenario, seed: int, cut_short: str | None, own_code: list[str]
     ) -> Run:
         world = self._world
-        self._spool()
+        self._spool_events()
         self._spool_attributes()
-        arrow: dict[str, Source] = {
-            "events": self._events.finish(),
+        state = Spool(tables.STATE).extend(self._state())
+        made: dict[str, Source | Spool] = {
+            "events": self._events.extend([]),
             "people": self._people(),
-            "unions": _spooled("unions", _in_parts("unions", world.unions, records.unions)),
-            "attributes": self._attributes.finish(),
+            "unions": _spool("unions", _in_parts("unions", world.unions, records.unions)),
+            "attributes": self._attributes.extend([]),
             "houses": _unpacked("houses", records.houses(world)),
-            "residences": _spooled("residences", _residences(world)),
+            "residences": _spool("residences", _residences(world)),
             "ownerships": packing.from_ownerships(*records.ownerships(world)),
             "yearly": packing.from_columns("yearly", self._yearbook.columns()),
         }
+        arrow = {n: each.finish() if isinstance(each, Spool) else each for n, each in made.items()}
         if scenario.has_ties:
             arrow[TIES] = packing.from_columns(TIES, records.ties(world))
         for name, rows in sorted(self._extras.items()):
@@ -106,26 +108,25 @@ class Recording:
             own_code=own_code,
             implied_multipliers=alignment.implied_multipliers(self._extras.get("targets", [])),
         )
-        return Run(record, arrow, self._state())
+        return Run(record, arrow, state.finish())
 
-    def _people(self) -> Source:
+    def _people(self) -> Source | Spool:
         world = self._world
         parts = _in_parts("people", world.people.everyone, records.people)
         if not world.columns:
-            return _spooled("people", parts)
+            return _spool("people", parts)
         return packing.with_attributes(pa.concat_tables(parts), records.attributes(world))
 
-    def _state(self) -> Source:
+    def _state(self) -> Iterator[pa.Table]:
         """Small stores go together, as a table for each would be slow in a small run."""
-        spool, waiting, rows = Spool(tables.STATE), [], 0
+        waiting, rows = [], 0
         for store in chain(saving.stores(self._world), self._clock.memory()):
             waiting.append(store)
             rows += len(store[1])
             if rows > _ROWS_IN_PART:
-                spool.add(packing.from_stores(waiting))
+                yield packing.from_stores(waiting)
                 waiting, rows = [], 0
-        spool.add(packing.from_stores(waiting))
-        return spool.finish()
+        yield packing.from_stores(waiting)
 
     def missed_targets(self, scenario: Scenario) -> list[str]:
         found = list(alignment.misses(self._extras.get("targets", [])))
@@ -142,14 +143,14 @@ class Recording:
         if self._clock.now % 12 == 11:
             self._yearbook.close_year()
         if self._clock.trace.rows.count > _ROWS_IN_PART:
-            self._spool()
+            self._spool_events()
         if self._world.attributes.is_long():
             self._spool_attributes()
 
     def _spool_attributes(self) -> None:
         self._attributes.add(packing.from_attributes(*self._world.attributes.take()))
 
-    def _spool(self) -> None:
+    def _spool_events(self) -> None:
         trace = self._clock.trace
         first_seq, rows = trace.take_rows()
         part = packing.from_trace(rows.parts(), COLUMNS, trace.words.texts, first_seq)
@@ -176,8 +177,5 @@ def _residences(world: World) -> Iterator[pa.Table]:
         yield packing.from_packed("residences", columns, ())
 
 
-def _spooled(name: str, parts: Iterable[pa.Table]) -> Source:
-    spool = Spool(tables.SCHEMAS[name])
-    for part in parts:
-        spool.add(part)
-    return spool.finish()
+def _spool(name: str, parts: Iterable[pa.Table]) -> Spool:
+    return Spool(tables.SCHEMAS[name]).extend(parts)

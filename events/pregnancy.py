@@ -32,7 +32,7 @@ class Conception(Fertility):
         super().__init__(here, event, settings)
 
     def opens(self, person: Person, now: int) -> int:
-        return person.resting_until if person.resting_until > now else now
+        return max(int(person.resting_until), now)
 
     def month(self, subject: int, now: int) -> int:
         woman = self.people[subject]

@@ -46,7 +46,7 @@ class Wanting(Risk):
         return self._to_cohabit or is_free_to_marry(person)
 
     def opens(self, person: Person, now: int) -> int:
-        return person.alone_until if person.alone_until > now else now
+        return max(int(person.alone_until), now)
 
     def counted(self, event: Event) -> int:
         return event.person if bool(event.detail) == self._to_cohabit else 0

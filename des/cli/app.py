@@ -2,70 +2,48 @@
 
 import difflib
 import re
-from collections.abc import Callable
-from typing import Annotated
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
 
-from des.cli import (
-    audit,
-    calibrate,
-    census,
-    diff,
-    evidence,
-    export,
-    kin,
-    link,
-    report,
-    resume,
-    run,
-    scenarios,
-    sweep,
-    synth,
-    trace,
-)
 from des.errors import InputError, suggest
 from des.version import __version__
 
-COMMANDS: dict[str, Callable[..., None]] = {
-    command.__name__: command
-    for command in (
-        run.run,
-        resume.resume,
-        scenarios.scenarios,
-        scenarios.init,
-        scenarios.check,
-        trace.trace,
-        trace.why,
-        trace.story,
-        diff.diff,
-        diff.verify,
-        audit.audit,
-        census.census,
-        link.link,
-        evidence.observe,
-        evidence.compare,
-        kin.kin,
-        export.export,
-        report.report,
-        sweep.sweep,
-        sweep.rerun,
-        calibrate.calibrate,
-        synth.synth,
-    )
+# Each command, and the module of des.cli that has a function of its name.
+COMMANDS = {
+    "run": "run",
+    "resume": "resume",
+    **dict.fromkeys(("scenarios", "init", "check"), "scenarios"),
+    **dict.fromkeys(("trace", "why", "story"), "trace"),
+    **dict.fromkeys(("diff", "verify"), "diff"),
+    "audit": "audit",
+    "census": "census",
+    "link": "link",
+    **dict.fromkeys(("observe", "compare"), "evidence"),
+    "kin": "kin",
+    "export": "export",
+    "report": "report",
+    **dict.fromkeys(("sweep", "rerun"), "sweep"),
+    "calibrate": "calibrate",
+    "synth": "synth",
 }
 
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for _name, _command in COMMANDS.items():
-    app.command(_name)(_command)
+
+def parser(arguments: list[str]) -> Any:
+    """Of the command that they name, or else of all: building each takes time."""
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback(invoke_without_command=True)(_oikos)
+    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
+        app.command(name)(getattr(import_module(f"des.cli.{COMMANDS[name]}"), name))
+    return typer.main.get_command(app)
 
 
-@app.callback(invoke_without_command=True)
 def _oikos(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -92,10 +70,12 @@ def with_command(arguments: list[str]) -> list[str]:
             )
         arguments = ["run", *arguments]
     if arguments[0] == "run":
+        from des.cli.run import count
+
         # The parser would take a negative count for an unknown option.
         for name, argument in zip(("MEN", "WOMEN"), arguments[1:], strict=False):
             if re.match(r"-\.?\d", argument):
-                run.count(name, argument)
+                count(name, argument)
             if argument.startswith("-"):
                 break
     return arguments

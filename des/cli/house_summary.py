@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from des.analysis.communities.area import Area
-from des.analysis.households.census import census_of_run
-from des.analysis.households.classes import CLASSES
+from des.analysis.households.classes import CLASSES, classify
 from des.analysis.households.timeline import Households
 from des.analysis.stories.sentences import count
 from des.results.run import Run, ties_of
@@ -66,13 +65,16 @@ def customs(run: Run) -> list[str]:
 
 def households(area: Area) -> list[str]:
     """Classed once, at the end: their whole history costs too much for here."""
-    entries = census_of_run(area, Households(area.run, area.lives, at_the_end=True), None, "year")
-    if not entries:
+    homes, month = Households(area.run, area.lives, at_the_end=True), area.run.months - 1
+    classes, people, servants = Counter[str](), 0, homes.servants.by_house(month)
+    for house, residents, shares in homes.at(month):
+        classes[classify(residents, shares).subclass[0]] += 1
+        people += len(residents.members) + servants.get(house, 0)
+    if not (total := classes.total()):
         return []
-    classes = Counter(int(entry.class_[0]) for entry in entries)
-    shares = [
-        f"{classes[number] / len(entries):.0%} {name.replace('_', ' ')}"
+    parts = [
+        f"{classes[str(number)] / total:.0%} {name.replace('_', ' ')}"
         for number, name in CLASSES.items()
     ]
-    size = sum(entry.size for entry in entries) / len(entries)
-    return [f"at the end, mean size {size:.1f}: {', '.join(shares[:2])},", ", ".join(shares[2:])]
+    size = people / total
+    return [f"at the end, mean size {size:.1f}: {', '.join(parts[:2])},", ", ".join(parts[2:])]

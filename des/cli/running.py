@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from des.simulation import Simulation
 
 OVER_LIMIT = 3
-_LARGE_RUN_EVENTS = 4_000_000
+_LARGE_RUN_EVENTS = 1_000_000
 _INTERRUPTED = "it was interrupted."
 
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Default: a new folder in runs/.")]
@@ -79,13 +79,22 @@ def announce(result: Run, out: Path | None, as_json: bool, page: Path | None = N
         from des.cli.summary import summary
 
         if result.arrow.size("events") > _LARGE_RUN_EVENTS:
-            gc.collect()  # frees the world, to make room for the summary's arrays
+            _make_room(result)
         common.show(summary(result, out))
         common.show([f"The report is {page}"] if page else [])
     if result.cut_short == _INTERRUPTED:
         raise KeyboardInterrupt
     if result.cut_short:
         raise typer.Exit(OVER_LIMIT)
+
+
+def _make_room(result: Run) -> None:
+    """For the summary's arrays, by handing the world's memory back to the system."""
+    import pyarrow as pa
+
+    if result.record.own_code:
+        gc.collect()
+    pa.default_memory_pool().release_unused()
 
 
 @contextmanager

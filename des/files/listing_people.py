@@ -1,6 +1,6 @@
 """The people and couples of a listing that has been read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import compress
 from typing import Any
 
@@ -52,7 +52,7 @@ def population_of(draft: Draft, source: str) -> Population:
             columns[name] = list(map(values.get, range(count)))
     everyone = from_columns(Individual, columns)
     if out:
-        everyone = list(compress(everyone, (row not in out for row in range(count))))
+        everyone = tuple(compress(everyone, (row not in out for row in range(count))))
     is_all_here = ABSENT not in draft.gone.values()
     return Population(
         people=tuple(everyone if is_all_here else (p for p in everyone if p.left is None)),
@@ -98,12 +98,12 @@ def _unions(draft: Draft, ids: list[int]) -> tuple[Couple, ...]:
             _LAST_MONTH if fate and married else None
             for married, fate in zip(columns["married"], fates, strict=True)
         ]
-    return tuple(from_columns(Couple, columns))
+    return from_columns(Couple, columns)
 
 
-def _pairs(draft: Draft) -> Iterator[tuple[int, int]]:
+def _pairs(draft: Draft) -> list[tuple[int, int]]:
     """In the order in which each couple's second row comes."""
-    for row, other in enumerate(draft.partner):
-        if NOBODY < other < row and row not in draft.left_out:
-            yield other, row
-    yield from draft.past_unions
+    pairs = [(other, row) for row, other in enumerate(draft.partner) if NOBODY < other < row]
+    if draft.left_out:
+        pairs = [pair for pair in pairs if pair[1] not in draft.left_out]
+    return pairs + draft.past_unions

@@ -1,17 +1,18 @@
 """A population as plain data. Months count from the start of a run, so none is above zero."""
 
-from collections import deque
 from collections.abc import Mapping, Sequence
 from itertools import repeat
-from typing import Any, TypeVar
+from operator import is_
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
 
 from des.errors import InputError
 
-T = TypeVar("T")
-_BATCH_ROWS = 500  # few enough to stay in the processor's cache
+Row = TypeVar("Row", "Individual", "Couple")
 Attribute = str | int | float
+_BATCH_ROWS = 500  # few enough to stay in the processor's cache
+_NO_ATTRIBUTES: Mapping[str, Attribute] = {}
 
 
 @attrs.frozen(kw_only=True)
@@ -42,8 +43,7 @@ _KEYS = tuple(attrs.fields_dict(PopulationOptions))
 LISTING_KEYS = _KEYS[_KEYS.index("columns") :]
 
 
-@attrs.frozen
-class Individual:
+class Individual(NamedTuple):
     id: int
     label: str  # the id as the file wrote it
     male: bool
@@ -56,15 +56,14 @@ class Individual:
     father: int | None = None
     marital_status: str | None = None
     head: bool = False
-    attributes: dict[str, Attribute] = attrs.field(factory=dict)  # a blank cell has no entry
+    attributes: Mapping[str, Attribute] = _NO_ATTRIBUTES  # a blank cell has no entry
     age_known: bool = True  # if not, `born` is 0 or, for a run, an estimate
     left: int | None = None  # when they emigrated
     relation: str | None = None  # to the head: one of `relations.RELATIONS`
     co_wife_of: int | None = None  # her husband, whose `partner` is another wife
 
 
-@attrs.frozen
-class Couple:
+class Couple(NamedTuple):
     """A union, past or present."""
 
     id: int
@@ -115,7 +114,7 @@ class Population:
         listed = self.people + self.emigrants
         names = dict.fromkeys(name for person in listed for name in person.attributes)
         people = _columns(listed, Individual)
-        if all(person.label == str(person.id) for person in listed):
+        if people["label"] == list(map(str, people["id"])):
             people.pop("label")
         return {
             "source": self.source,
@@ -131,8 +130,8 @@ class Population:
             columns = dict(stored["people"])
             columns.setdefault("label", [str(number) for number in columns["id"]])
             columns["attributes"] = by_row(stored["attributes"], len(columns["id"]))
-            people = tuple(Individual(*row) for row in _rows(columns, Individual))
-            unions = tuple(Couple(*row) for row in _rows(stored["unions"], Couple))
+            people = from_columns(Individual, columns)
+            unions = from_columns(Couple, stored["unions"])
             return cls.of(people, unions, stored["source"], stored["socsim_month"])
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise InputError(f"the stored population is damaged: {error!r}.") from None
@@ -140,48 +139,43 @@ class Population:
 
 def by_row(
     columns: Mapping[str, Sequence[Attribute | None]], count: int
-) -> list[dict[str, Attribute]]:
+) -> list[Mapping[str, Attribute]]:
     """Columns of attributes, as a dict for each of `count` people."""
+    if not columns:
+        return [_NO_ATTRIBUTES] * count
     rows: list[dict[str, Attribute]] = [{} for _ in range(count)]
     for name, column in columns.items():
         for row, value in zip(rows, column, strict=True):
             if value is not None:
                 row[name] = value
-    return rows
+    return [*rows]
 
 
-def from_columns(kind: type[T], columns: Mapping[str, Sequence[Any]]) -> list[T]:
-    """As calling `kind` on each row, in half the time that a frozen class takes."""
-    count = len(columns["id"])
-    fields = [
-        (getattr(kind, f.name).__set__, iter(columns.get(f.name, repeat(f.default))))
-        for f in attrs.fields(kind)  # type: ignore[arg-type]
-    ]
-    made: list[T] = []
-    for done in range(0, count, _BATCH_ROWS):
-        batch = list(map(object.__new__, repeat(kind, min(_BATCH_ROWS, count - done))))
-        for put, values in fields:
-            deque(map(put, batch, values), maxlen=0)
-        made += batch
-    return made
-
-
-def _columns(rows: Sequence[object], kind: type) -> dict[str, list[Any]]:
-    columns = {}
-    for field in attrs.fields(kind):
-        if field.name != "attributes":
-            column = [getattr(row, field.name) for row in rows]
-            if field.default is attrs.NOTHING or any(v is not field.default for v in column):
-                columns[field.name] = column
-    return columns
-
-
-def _rows(columns: Mapping[str, Sequence[Any]], kind: type) -> list[tuple[Any, ...]]:
-    count = len(columns["id"])
+def from_columns(kind: type[Row], columns: Mapping[str, Sequence[Any]]) -> tuple[Row, ...]:
+    """As calling `kind` on each row, in a quarter of the time."""
+    count, defaults = len(columns["id"]), kind._field_defaults
     full = [
-        columns[field.name]
-        if field.name in columns or field.default is attrs.NOTHING
-        else [field.default] * count
-        for field in attrs.fields(kind)
+        repeat(defaults[name], count) if name in defaults and name not in columns else columns[name]
+        for name in kind._fields
     ]
-    return list(zip(*full, strict=True))
+    return tuple(map(tuple.__new__, repeat(kind), zip(*full, strict=True)))
+
+
+def to_columns(rows: Sequence[Row], kind: type[Row]) -> dict[str, list[Any]]:
+    columns: list[list[Any]] = [[] for _ in kind._fields]
+    for start in range(0, len(rows), _BATCH_ROWS):
+        batch = zip(*rows[start : start + _BATCH_ROWS], strict=True)
+        for column, values in zip(columns, batch, strict=True):
+            column += values
+    return dict(zip(kind._fields, columns, strict=True))
+
+
+def _columns(rows: Sequence[Row], kind: type[Row]) -> dict[str, list[Any]]:
+    """Less the attributes, and those that hold nothing but their default."""
+    usual = kind._field_defaults
+    return {
+        name: column
+        for name, column in to_columns(rows, kind).items()
+        if name != "attributes"
+        and (name not in usual or not all(map(is_, column, repeat(usual[name]))))
+    }

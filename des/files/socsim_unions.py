@@ -79,7 +79,7 @@ def without_dropped(
             if person in remaining:
                 remaining[person].append(union)
     mended = [
-        attrs.evolve(person, marital_status=_status(person, remaining[person.id]))
+        person._replace(marital_status=_status(person, remaining[person.id]))
         if person.id in remaining
         else person
         for person in people
@@ -100,10 +100,10 @@ def _unlink_parents(
     fatherless, motherless = [], []
     for row, child in enumerate(people):
         if (child.mother, child.father) in couples:
-            people[row] = attrs.evolve(child, father=None)
+            people[row] = child._replace(father=None)
             fatherless.append(child.label)
         if (died := deaths.get(child.mother or 0)) is not None and died < child.born:
-            people[row] = attrs.evolve(people[row], mother=None)
+            people[row] = people[row]._replace(mother=None)
             motherless.append(child.label)
     for children, what in (
         (fatherless, "a woman for a father, and now have no father"),

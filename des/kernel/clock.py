@@ -6,12 +6,14 @@ month runs before that month's phases.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Sequence
-from typing import Final
+from typing import Any, Final, cast
 
 import simpy
+from librt.vecs import vec
+from mypy_extensions import i32
 from simpy.events import EventPriority
 
-from des.kernel.ledger import Ledger
+from des.kernel.ledger import Book, Ledger
 from des.kernel.streams import Streams
 from des.kernel.trace import Trace
 
@@ -22,22 +24,10 @@ _OPENING: Final = (
 )
 _FIRST_PHASE: Final = 2
 _SLOTS_IN_PHASE: Final = 1000
+_LEDGERS_TO_A_SHEET: Final = 8  # half a line of the processor's cache
 _PENDING: Final = "pending "
 _SINCE: Final = "since "
 _STREAM: Final = "stream "
-
-
-class _Moment(simpy.Event):
-    """A timeout that has a priority and calls one function."""
-
-    def __init__(
-        self, env: simpy.Environment, delay: int, priority: int, action: Callable[[], None]
-    ) -> None:
-        super().__init__(env)
-        self._ok = True
-        self._value = None
-        self.callbacks.append(lambda _: action())
-        env.schedule(self, EventPriority(priority), delay)
 
 
 class Clock:
@@ -54,12 +44,14 @@ class Clock:
         self.slots: dict[str, Slot] = {}
         # All that rules remember apart from the world itself: whole numbers, under a name.
         self.ledgers: dict[str, Ledger] = {}
+        self.book = Book(_LEDGERS_TO_A_SHEET)
         self.stores: dict[str, dict[int, int]] = {}
         self.at_month_start: list[Callable[[], None]] = []
         self.at_month_end: list[Callable[[], None]] = []
         self.reached = _TURN_OF_MONTH  # the priority of the latest slot to start this month
         self._phases = list(phases)
-        self._woken: list[Slot] = []  # those that have yet to run this month
+        self._woken: list[Slot] = []  # those that have yet to run this month, the next last
+        self._next_time: Callable[[], float] = self.env.peek
         self._is_working = False  # or due to, on SimPy's queue
         self._await_month()
 
@@ -67,7 +59,7 @@ class Clock:
         return self.stores.setdefault(name, {})
 
     def ledger(self, name: str) -> Ledger:
-        return self.ledgers.setdefault(name, Ledger())
+        return self.ledgers.setdefault(name, Ledger(self.book))
 
     def since(self, name: str) -> Ledger:
         """A ledger of when something began, which belongs to no slot."""
@@ -75,11 +67,17 @@ class Clock:
 
     def drop_unclaimed(self) -> None:
         """Forget what was pending for slots that are no longer there."""
-        self.ledgers = {
-            name: each
-            for name, each in self.ledgers.items()
-            if name in self.slots or name.startswith(_SINCE)
-        }
+        for name, ledger in self.ledgers.items():
+            if ledger.count and name not in self.slots and not name.startswith(_SINCE):
+                ledger.clear()
+
+    def release(self) -> None:
+        for sheet in self.book.sheets:
+            sheet.cells = vec[i32]()
+        for store in self.stores.values():
+            store.clear()
+        for slot in self.slots.values():
+            slot.release()
 
     def memory(self) -> Iterator[tuple[str, Collection[int], Collection[int]]]:
         """The name, keys and values of each store, ledger and stream, for `recall`."""
@@ -111,26 +109,38 @@ class Clock:
 
     def queue(self, slot: "Slot") -> None:
         """To run in the present month, in its turn."""
-        self._woken.append(slot)
+        place = len(self._woken)
+        while place and self._woken[place - 1].priority < slot.priority:
+            place -= 1
+        self._woken.insert(place, slot)
         if not self._is_working:
             self._is_working = True
-            _Moment(self.env, 0, _FIRST_PHASE, self._work)
+            self._call(self._work, 0, _FIRST_PHASE)
 
-    def _work(self) -> None:
-        """One SimPy event serves slot after slot, until something else is due in between."""
-        while self._woken:
-            slot = self._woken[0]
-            for each in self._woken:
-                slot = each if each.priority < slot.priority else slot
-            self._woken = [each for each in self._woken if each is not slot]
-            self.reached = slot.priority
-            slot.work()
-            if self._woken and self.env.peek() <= self.now:
-                _Moment(self.env, 0, _FIRST_PHASE, self._work)
-                return
-        self._is_working = False
+    def _call(self, action: Callable[[object], None], delay: int, priority: int) -> None:
+        """As a SimPy timeout would, but with a priority."""
+        event: Any = simpy.Event(self.env)
+        event._ok, event._value, event.callbacks = True, None, [action]
+        self.env.schedule(event, cast(EventPriority, priority), delay)
 
-    def _turn_month(self) -> None:
+    def _work(self, _: object) -> None:
+        self._run_next()
+        self._work_on()
+
+    def _work_on(self) -> None:
+        """One SimPy event serves slot after slot, unless something else falls due in between."""
+        while self._woken and self._next_time() > self.now:
+            self._run_next()
+        self._is_working = bool(self._woken)
+        if self._woken:
+            self._call(self._work, 0, _FIRST_PHASE)
+
+    def _run_next(self) -> None:
+        slot = self._woken.pop()
+        self.reached = slot.priority
+        slot.work()
+
+    def _turn_month(self, _: object) -> None:
         for action in self.at_month_end:
             action()
         self.now = self.trace.month = self.now + 1
@@ -138,17 +148,18 @@ class Clock:
 
     def _await_month(self) -> None:
         self.reached = _TURN_OF_MONTH
-        _Moment(self.env, 0, _OPENING, self._open_month)
-        _Moment(self.env, 1, _TURN_OF_MONTH, self._turn_month)
+        self._call(self._open_month, 0, _OPENING)
+        self._call(self._turn_month, 1, _TURN_OF_MONTH)
 
-    def _open_month(self) -> None:
+    def _open_month(self, _: object) -> None:
         for action in self.at_month_start:
             action()
-        self.reached = _OPENING
+        self.reached, self._is_working = _OPENING, True
         if self.now % self.step_months == 0:
             for slot in self.slots.values():
                 if slot.has_work():
                     slot.wake()
+        self._work_on()
 
 
 class Slot(ABC):
@@ -165,6 +176,10 @@ class Slot(ABC):
 
     @abstractmethod
     def work(self) -> None: ...
+
+    def release(self) -> None:
+        """Free what it holds, as it will not run again."""
+        return
 
     def is_still_to_come(self) -> bool:
         """Whether this slot can still run in the present month."""

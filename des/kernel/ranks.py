@@ -40,8 +40,10 @@ class Ranks:
 
     def remove(self, number: i64) -> None:
         at = _first_from(self._lasts, number)
-        place = _first_from(self._blocks[at], number) if at < len(self._blocks) else -1
-        if place < 0 or self._blocks[at][place] != number:
+        if at == len(self._blocks):
+            raise KeyError(number)
+        place = _first_from(self._blocks[at], number)
+        if self._blocks[at][place] != number:
             raise KeyError(number)
         self.count -= 1
         block, _removed = pop(self._blocks[at], place)

@@ -49,7 +49,8 @@ def shuffled(items: vec[i64], draw: Draw) -> vec[i64]:
 
 
 def shuffle(items: list[int], draw: Draw) -> None:
-    items[:] = shuffled(vec[i64](items), draw)
+    if len(items) > 1:
+        items[:] = list(shuffled(vec[i64](items), draw))
 
 
 def weighted(running_totals: list[float], draw: Draw) -> int:

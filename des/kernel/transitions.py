@@ -6,7 +6,7 @@ people, houses or anything else.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Final
 
 from librt.vecs import append, vec
@@ -17,10 +17,15 @@ from des.kernel.ledger import LAST_MONTH, NO_MONTH
 from des.kernel.streams import shuffled
 
 Handler = Callable[[int], None]
-_BATCH: Final = 128
+# How much of each subject is to be fetched ahead: itself, its ledgers too, or all that it touches.
+ITSELF: Final = 0
+ITS_LEDGERS: Final = 1
+ITS_CIRCLE: Final = 2
+_BATCH: Final = 64
+_WORTH_FETCHING: Final = 16
 # A calendar has a file for each of so many months, and then goes round again.
 _FILES: Final = 1024
-_WORTH_NUMPY: Final = 100  # numbers to sort
+_WORTH_NUMPY: Final = 50  # numbers to sort
 
 
 class Timing(ABC):
@@ -40,8 +45,7 @@ class LookAhead(ABC):
     """
 
     @abstractmethod
-    def fetch(self, subjects: vec[i64], are_due: bool) -> None:
-        """Those who are not yet due are only asked for their chance."""
+    def fetch(self, subjects: vec[i64], reach: int) -> None: ...
 
 
 class Transition(Slot):
@@ -51,20 +55,20 @@ class Transition(Slot):
         super().__init__(clock, name, phase)
         self.pending = clock.ledger(name)
         self.look_ahead: LookAhead | None = None
+        self.reach = ITS_LEDGERS  # of those who are due
         self._handler = handler
         self._order = clock.streams.uniform(f"order of {name}")
 
     def cancel(self, subject: int) -> None:
         self.pending.drop(subject)
 
-    def in_turn(self, subjects: vec[i64], are_due: bool) -> Iterator[vec[i64]]:
-        """In random order, a batch at a time."""
-        subjects = shuffled(subjects, self._order)
-        for start in range(0, len(subjects), _BATCH):
-            batch = subjects[start : start + _BATCH]
-            if self.look_ahead is not None:
-                self.look_ahead.fetch(batch, are_due)
-            yield batch
+    def in_turn(self, subjects: vec[i64]) -> vec[i64]:
+        return shuffled(subjects, self._order)
+
+    def _look_ahead(self, subjects: vec[i64], at: i64, reach: int) -> None:
+        """To be called for each place in turn. It fetches a batch as one begins."""
+        if not at & _BATCH - 1 and len(subjects) >= _WORTH_FETCHING and self.look_ahead is not None:
+            self.look_ahead.fetch(subjects[at : at + _BATCH], reach)
 
     def force(self, subject: int) -> None:
         """Bring the transition about now, whenever it was due."""
@@ -108,23 +112,27 @@ class Calendar(Transition):
         at = month & _FILES - 1
         self._files[at] = append(self._files[at], subject)
 
+    def release(self) -> None:
+        self._files = vec[vec[i32]]()
+
     def has_work(self) -> bool:
         return len(self._files[self.clock.now % _FILES]) > 0
 
     def work(self) -> None:
         now, pending = self.clock.now, self.pending
-        for batch in self.in_turn(self._take_due(now), are_due=True):
-            for subject in batch:
-                if pending.get(subject) == now:
-                    self.force(subject)
+        due = self.in_turn(self._take_due(now))
+        for at in range(len(due)):
+            self._look_ahead(due, at, self.reach)
+            if pending.get(due[at]) == now:
+                self.force(due[at])
 
     def _take_due(self, now: int) -> vec[i64]:
         """Sorted, so that the order depends on who is due and not on how they came to be."""
-        filed = self._files[now % _FILES]
+        filed = vec[i64]([int(entry) for entry in self._files[now % _FILES]])
         self._files[now % _FILES] = vec[i32]()
+        self.pending.sheet.fetch(filed)
         due = vec[i64](capacity=len(filed))
-        for entry in filed:
-            subject: int = entry
+        for subject in filed:
             month = self.pending.get(subject)
             if month == now:
                 due = append(due, subject)
@@ -141,7 +149,7 @@ def _distinct_in_order(numbers: vec[i64]) -> vec[i64]:
     if len(numbers) < 2:
         return numbers
     if len(numbers) < _WORTH_NUMPY:
-        numbers = vec[i64](sorted(list[int](numbers)))
+        numbers = vec[i64]([int(each) for each in sorted(list[int](numbers))])
     else:
         # Imported here, so that a fault in a scenario is reported before numpy has been loaded.
         import numpy as np
@@ -176,12 +184,9 @@ class Drawn(Calendar):
     def rearm_all(self) -> None:
         self._files = _empty_files()
         subjects = self.pending.subjects()
-        for start in range(0, len(subjects), _BATCH):
-            batch = subjects[start : start + _BATCH]
-            if self.look_ahead is not None:
-                self.look_ahead.fetch(batch, False)
-            for subject in batch:
-                self.arm(subject)
+        for at in range(len(subjects)):
+            self._look_ahead(subjects, at, ITSELF)
+            self.arm(subjects[at])
 
 
 class Stepped(Transition):
@@ -207,11 +212,12 @@ class Stepped(Transition):
 
     def work(self) -> None:
         now, months, pending = self.clock.now, self.clock.step_months, self.pending
-        timing = self._timing
-        for batch in self.in_turn(pending.subjects(), are_due=False):
-            for subject in batch:
-                if pending.has(subject) and self._draw() < timing.chance(subject, now, months):
-                    self.force(subject)
+        timing, armed = self._timing, self.in_turn(pending.subjects())
+        for at in range(len(armed)):
+            self._look_ahead(armed, at, ITS_LEDGERS)
+            subject = armed[at]
+            if pending.has(subject) and self._draw() < timing.chance(subject, now, months):
+                self.force(subject)
 
 
 ByChance = Drawn | Stepped

@@ -5,6 +5,7 @@ rate given, the women who can must conceive faster by exactly the share who cann
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from des.errors import InputError
 from des.rates.table import RateTable
@@ -24,6 +25,17 @@ def too_soon(gestation_months: int, rest_months: tuple[int, int]) -> list[float]
         sum(gestation_months + rest > ago for rest in rests) / len(rests)
         for ago in range(1, gestation_months + rests[-1])
     ]
+
+
+@lru_cache(maxsize=16)
+def conceptions(
+    tables: tuple[RateTable, ...],
+    babies: tuple[float, ...],
+    spacing: tuple[int, tuple[int, int]],
+    parity: int,
+) -> Hazard:
+    """`BirthRates.conceptions`, worked out once for all the runs of a study."""
+    return BirthRates(tables, babies).conceptions(*spacing, parity)
 
 
 class BirthRates:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 from des.rates.waits import Wait
 
@@ -9,14 +10,15 @@ _OLDEST_MONTHS = 12 * 2000
 _NOBODY = 1e-12
 
 
-def survivors(death: Wait) -> list[float] | None:
+@lru_cache(maxsize=4)
+def survivors(death: Wait) -> tuple[float, ...] | None:
     """The share of newborns who reach each month of age, or None if some never die."""
     shares = [1.0]
     while shares[-1] > _NOBODY:
         if len(shares) > _OLDEST_MONTHS:
             return None
         shares.append(shares[-1] * (1 - death.chance(len(shares) - 1, 1)))
-    return shares
+    return tuple(shares)
 
 
 def life_expectancy_years(death: Wait) -> float | None:

@@ -56,6 +56,9 @@ class RateTable:
 
     def wait(self) -> Wait:
         """The waiting time to the event."""
+        return _wait(self)
+
+    def _new_wait(self) -> Wait:
         certain_from = None if self.certain_at is None else to_months(self.certain_at)
         if self.kind == "per_attempt":
             hazards = self.scaled([hazard_of(chance) for chance in self.by_month()])
@@ -84,3 +87,7 @@ class RateTable:
             width = to_months(end) - len(hazards)
             hazards += [hazard_of(chance / (width - chance * month)) for month in range(width)]
         return [*hazards, 0.0]
+
+
+# The runs of a study share their tables, and a small run would spend a tenth of its time on them.
+_wait = lru_cache(maxsize=16)(RateTable._new_wait)

@@ -8,7 +8,7 @@ from pathlib import Path
 from des.errors import InputError
 from des.files.atomic import check_writable, is_taken, new_folder
 from des.results import stored
-from des.results.record import FILE_NAME, Record, read_record
+from des.results.record import FILE_NAME, Record, listed_files, read_record
 from des.results.stored import OnDisk, Source, Tables
 from des.results.tables import SCHEMAS, STATE
 
@@ -34,7 +34,7 @@ def check_target(path: Path, force: bool) -> None:
             *(f"{name}.parquet" for name in SCHEMAS),
         }
         with suppress(InputError):
-            ours.update(read_record(path)[1])
+            ours.update(listed_files(path))
         others = sorted(each.name for each in path.iterdir() if each.name not in ours)
         if others:
             raise InputError(

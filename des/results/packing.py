@@ -83,8 +83,12 @@ def _any(values: Sequence[object] | memoryview) -> pa.Array:
     if isinstance(values, memoryview):
         numbers = np.frombuffer(values, np.float64).copy()
         return of_numbers(numbers, ~np.isnan(numbers))
-    if any(isinstance(v, str) or (isinstance(v, int) and not _fits(v)) for v in values):
+    distinct = set(values) - {None}
+    if any(isinstance(v, str) or (isinstance(v, int) and not _fits(v)) for v in distinct):
         return of_texts([None if value is None else str(value) for value in values])
+    kinds = set(map(type, values))
+    if kinds == {int} or kinds == {float}:
+        return of_numbers(np.array(values, np.int64 if int in kinds else np.float64))
     return pa.array(values)
 
 

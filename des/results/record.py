@@ -72,3 +72,8 @@ def read_record(folder: Path) -> tuple[Record, dict[str, int], bool]:
         del fields["format_version"]
         record = Record(scenario=from_record(fields.pop("scenario"), str(path)), **fields)
     return record, checksums, is_intact
+
+
+def listed_files(folder: Path) -> list[str]:
+    with opened_record(folder / FILE_NAME, "run", FORMAT_VERSION) as fields:
+        return list(dict(fields.get("checksums", {})))

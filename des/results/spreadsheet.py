@@ -1,7 +1,9 @@
 """Tables as CSV that a spreadsheet opens without running anything."""
 
 import csv
+import re
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
@@ -10,6 +12,8 @@ import pyarrow as pa
 from des.files.atomic import new_folder
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA = re.compile(f"\0 *[{re.escape(''.join(_STARTS_A_FORMULA))}]")
+_BATCH_ROWS = 2000
 
 
 def as_text(value: object) -> object:
@@ -22,7 +26,12 @@ def as_text(value: object) -> object:
 def write_rows(file: TextIO, header: Iterable[object], rows: Iterable[Iterable[object]]) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(as_text, header))
-    writer.writerows(map(as_text, row) for row in rows)
+    rows = iter(rows)
+    while batch := list(map(tuple, islice(rows, _BATCH_ROWS))):
+        # Most batches have nothing to mark, and a call for each cell would double the time.
+        texts = {cell for row in batch for cell in row if isinstance(cell, str)}
+        is_plain = not _FORMULA.search("\0" + "\0".join(texts))
+        writer.writerows(batch if is_plain else (map(as_text, row) for row in batch))
 
 
 def write_table(file: TextIO, table: pa.Table) -> None:

@@ -3,7 +3,8 @@
 import shutil
 import tempfile
 import weakref
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -15,15 +16,19 @@ from des.errors import InputError
 from des.results.arrays import empty
 
 _ROWS_IN_GROUP = 120_000
-_ROWS_KEPT_IN_MEMORY = 300_000
+_ROWS_KEPT_IN_MEMORY = 200_000
+_MOST_WAITING = 2  # groups of rows, for the thread that writes them
 
 Test = Callable[[pa.Table], Any]  # gives a mask of the rows to keep
 
 
 def _writer(target: Path | IO[bytes], schema: pa.Schema) -> pq.ParquetWriter:
-    words = [field.name for field in schema if not pa.types.is_integer(field.type)]
+    numbers = [field.name for field in schema if pa.types.is_integer(field.type)]
+    words = [name for name in schema.names if name not in numbers]
     # Without Arrow's own schema, pandas and R read the columns of words as plain text.
-    return pq.ParquetWriter(target, schema, store_schema=False, use_dictionary=words)
+    return pq.ParquetWriter(
+        target, schema, store_schema=False, use_dictionary=words, write_statistics=numbers
+    )
 
 
 class OnDisk:
@@ -144,7 +149,7 @@ class Spool:
         self._file: IO[bytes] | None = None
         self._writer: pq.ParquetWriter | None = None
         self._thread = ThreadPoolExecutor(1)  # Arrow encodes one part while the next is simulated
-        self._writing: Future[None] | None = None
+        self._writing: deque[Future[None]] = deque()
 
     def add(self, part: pa.Table) -> None:
         self._parts += [part] if len(part) else []
@@ -152,11 +157,19 @@ class Spool:
         if self._rows >= (_ROWS_IN_GROUP if self._writer else _ROWS_KEPT_IN_MEMORY):
             self._spill()
 
+    def extend(self, parts: Iterable[pa.Table]) -> "Spool":
+        """Add the last parts. They are written while the caller goes on to another table."""
+        for part in parts:
+            self.add(part)
+        if self._writer is not None:
+            self._spill()
+        return self
+
     def finish(self) -> Source:
         if self._file is None or self._writer is None:
             return self._take()
         self._spill()
-        self._wait()
+        self._wait(0)
         self._thread.shutdown()
         self._writer.close()
         return OnDisk(self._file, "a table's temporary file", self._schema)
@@ -171,12 +184,12 @@ class Spool:
         if self._writer is None:
             self._file = tempfile.TemporaryFile()  # noqa: SIM115  (OnDisk closes it)
             self._writer = _writer(self._file, self._schema)
-        table = self._take()
-        if len(table):
-            self._wait()
-            self._writing = self._thread.submit(self._writer.write_table, table, 3 * _ROWS_IN_GROUP)
+        if self._rows:
+            self._wait(_MOST_WAITING)
+            table = self._take()
+            write = self._thread.submit(self._writer.write_table, table, 3 * _ROWS_IN_GROUP)
+            self._writing.append(write)
 
-    def _wait(self) -> None:
-        if self._writing is not None:
-            self._writing.result()
-            pa.default_memory_pool().release_unused()
+    def _wait(self, allowed: int) -> None:
+        while len(self._writing) > allowed:
+            self._writing.popleft().result()

@@ -32,6 +32,12 @@ class Everyone:
         self.communities = list(scenario.communities or ())
         mixes = any((p.pair and p.pair.outside_share) or p.section("relocation") for p in stages)
         self._origins = stages if mixes else []
+        self._values_listed: dict[str, dict[Value | None, None]] = {}
+
+    def values_listed(self, name: str) -> dict[Value | None, None]:
+        if name not in self._values_listed:
+            self._values_listed[name] = dict.fromkeys(p.attributes.get(name) for p in self.listed)
+        return self._values_listed[name]
 
     @cached_property
     def statuses_brought(self) -> set[str | None]:
@@ -150,7 +156,7 @@ def values_of(
     if everyone.communities and variable in (COMMUNITY, BORN_IN):
         return [*everyone.communities]
     listed = everyone.listed
-    found = dict.fromkeys(person.attributes.get(variable) for person in listed)
+    found = everyone.values_listed(variable)
     declared = (scenario.attributes or {}).get(variable)
     if declared is not None:
         values = [*found, *(declared.values or (1.0,)), *everyone.values_brought.get(variable, ())]

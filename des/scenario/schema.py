@@ -294,7 +294,8 @@ class Scenario:
             return None
         if not aligned:
             death = attrs.evolve(death, multipliers=())
-        return survivors(death.table(male, self.first_year).wait())
+        shares = survivors(death.table(male, self.first_year).wait())
+        return None if shares is None else list(shares)
 
 
 SECTIONS = [

@@ -83,12 +83,13 @@ def do_job(job: Job) -> Outcome:
             outcome = Outcome(dict(run.counters), {RECORDS: records})
         else:
             outcome = Outcome(columns(run, job.kin, job.observe, job.varies_customs), series)
-        _free_worlds(len(run.arrow["people"]))
+        if run.record.own_code:
+            _free_worlds(len(run.arrow["people"]))
     return outcome
 
 
 def _free_worlds(people: int) -> None:
-    """Kin refer to one another, so only the collector frees a world. Left alone it lets worlds pile
+    """Only the collector frees a world that a user's code has seen. Left alone it lets worlds pile
     up, and to call it after every small run would take longer than the runs."""
     global _people_unfreed
     _people_unfreed += people

@@ -94,15 +94,17 @@ def _generation(number: int) -> int:
 
 def kin_by_degree(person: Person) -> Iterator[list[Person]]:
     """Relatives in rings, eldest first: parents and children are at 1, siblings 2, cousins 4."""
-    seen = {person.id}
+    seen = {person}
     ancestors = ring = [person]
     for _ in range(FURTHEST_DEGREE):
         # Only ancestors lead upwards: a child's other parent is no blood relative.
         ancestors = [parent for member in ancestors for parent in parents(member)]
-        reached = ancestors + [child for member in ring for child in member.children]
-        ring = eldest_first({kin.id: kin for kin in reached if kin.id not in seen}.values())
-        seen.update(kin.id for kin in ring)
-        yield ring
+        reached, ring = ancestors + [child for member in ring for child in member.children], []
+        for kin in reached:
+            if kin not in seen:
+                seen.add(kin)
+                ring.append(kin)
+        yield eldest_first(ring)
 
 
 def degree(one: Person, other: Person) -> int:

@@ -1,7 +1,7 @@
 """Everyone who has lived, by id."""
 
 from librt.vecs import extend, vec
-from mypy_extensions import i32, i64
+from mypy_extensions import i64
 
 from des.kernel.ledger import room_for
 from des.world.person import Person
@@ -23,17 +23,10 @@ class People:
         size: int = len(self._dense)
         return self._dense[number] if 0 <= number < size else self._sparse.get(number)
 
-    def fetch(self, numbers: vec[i64], with_partners: bool) -> int:
-        """As `Ledger.fetch`. Each loop takes one step further from the id."""
+    def at_hand(self, numbers: vec[i64]) -> vec[Person | None]:
+        """Those whose ids are dense, without touching any other."""
         dense = self._dense
-        seen: i32 = 0
-        people = vec[Person | None]([dense[n] if n < len(dense) else None for n in numbers])
-        for person in people:
-            seen |= _glance(person)
-        if with_partners:
-            for person in people:
-                seen |= _glance(None if person is None else person.partner)
-        return seen
+        return vec[Person | None]([dense[n] if n < len(dense) else None for n in numbers])
 
     def unlink(self) -> None:
         """So that counting references frees everyone, with no search for cycles."""
@@ -51,10 +44,3 @@ class People:
                 return
             self._dense = extend(self._dense, vec[Person | None]([None] * room))
         self._dense[person.id] = person
-
-
-def _glance(person: Person | None) -> i32:
-    """Fields from all along a person, who spans several lines of the cache."""
-    if person is None:
-        return 0
-    return person.resting_until | person.row | (1 if person.mother is None else 0)

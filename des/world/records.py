@@ -56,9 +56,9 @@ def _column(people: list[Person], field: Field, packed: Packed) -> vec[i32]:
         case "born":
             return vec[i32]([person.born for person in people])
         case "died":
-            return vec[i32]([p.gone_in if p.partnership == DEAD else MISSING for p in people])
+            return vec[i32]([_month_gone(person, DEAD) for person in people])
         case "left":
-            return vec[i32]([p.gone_in if p.partnership == GONE else MISSING for p in people])
+            return vec[i32]([_month_gone(person, GONE) for person in people])
         case "mother":
             return vec[i32]([_id(person.mother) for person in people])
         case "father":
@@ -84,6 +84,10 @@ def _cell(value: object, field: Field, packed: Packed) -> int:
 
 def _id(person: Person | None) -> int:
     return MISSING if person is None else person.id
+
+
+def _month_gone(person: Person, state: int) -> int:
+    return int(person.gone_in) if person.partnership == state else MISSING
 
 
 def _wish(number: int) -> int:

@@ -56,9 +56,7 @@ class Pool(Ranks):
         return vec[i64]([key & _ID_MASK for key in self.in_order()])
 
     def in_random_order(self, draw: Draw) -> list[Person]:
-        order = shuffled(self.ids(), draw)
-        self.people.fetch(order, with_partners=False)
-        return [self.people[subject] for subject in order]
+        return [self.people[subject] for subject in shuffled(self.ids(), draw)]
 
 
 def _kind(male: bool, to_cohabit: bool, same_sex: bool) -> int:

@@ -35,6 +35,7 @@ class World:
         self.arrivals = 0
         self.deaths = 0
         self.departures = 0
+        self.glanced = 0  # means nothing, but keeps the compiler from dropping `looking_ahead`
 
     def date(self, month: int) -> int | None:
         """One object for each month. Compiled code would make another for every field that may be

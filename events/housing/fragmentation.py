@@ -6,7 +6,7 @@ from des.kernel.trace import Event
 from des.rates.table import to_months
 from des.scenario.schema import Scenario
 from des.world.houses import House, Title
-from des.world.kinship import FURTHEST_DEGREE, degree, siblings
+from des.world.kinship import degree, is_among, siblings
 from des.world.person import Person
 
 from ..machinery.community import Community
@@ -28,7 +28,7 @@ class Household:
         self.month = homes.clock.now
         self.settings = homes.settings
         self._families = homes.families
-        self._widows = widows_of(homes.here)
+        self._here = homes.here
 
     def units(self) -> list[list[Person]]:
         """The family units, closest to the owner first, and elders first in a tie."""
@@ -45,19 +45,18 @@ class Household:
         return title.since
 
     def has_right_to_stay(self, unit: list[Person]) -> bool:
-        widows = self._widows
+        widows = widows_of(self._here)
         return widows is not None and any(widows.has_right_to_stay(member) for member in unit)
 
     def _distance(self, unit: list[Person]) -> int:
         """Twice the degree, so that a widow with a right to stay can come next to the owner."""
         hosts = [self.owner] if self.owner.partner is None else [self.owner, self.owner.partner]
-        steps = (self._degree(member, host) for member in unit for host in hosts)
-        distance = 2 * min(steps, default=FURTHEST_DEGREE + 1)
+        distance = 2 * min([self._degree(member, host) for member in unit for host in hosts])
         return min(distance, 1) if self.has_right_to_stay(unit) else distance
 
     def _degree(self, member: Person, host: Person) -> int:
-        parents = self._families.parents
-        return 1 if host in parents(member) or member in parents(host) else degree(member, host)
+        ours, theirs = self._families.parents(member), self._families.parents(host)
+        return 1 if is_among(host, ours) or is_among(member, theirs) else degree(member, host)
 
 
 @register("fragmentation", "overcrowding")
@@ -114,6 +113,9 @@ class Fragmentation:
         self._homes = homes
         self._trace = here.trace
         self._order = here.streams.uniform("order of fragmentation")
+        self._rules = [
+            (name, RULES["fragmentation"][name]) for name in homes.settings.fragmentation
+        ]
         self.changed = here.store("changed houses")  # house -> the seq of its latest change
         self.stuck = here.store("stuck houses")  # likewise, longest waiting first
         if not homes.settings.fragmentation:
@@ -125,10 +127,13 @@ class Fragmentation:
             "splitting households",
             "housing",
             self._review_houses,
-            lambda: bool(self.changed or self.stuck),
+            self._has_work,
         )
         for event in (*_CHANGES, *["handover"] * here.engine.plan.uses("retirement")):
             here.on(event, self._note_change)
+
+    def _has_work(self) -> bool:
+        return bool(self.changed) or bool(self.stuck)
 
     def _after_new_settings(self, before: Scenario) -> None:
         if before.houses != self._homes.settings:
@@ -147,7 +152,7 @@ class Fragmentation:
             house, cause = next(iter(self.stuck.items()))
             del self.stuck[house]
             self._split(homes.stock.houses[house], cause)
-        changed = dict(self.changed)
+        changed = self.changed.copy()
         self.changed.clear()
         order = sorted(changed)
         shuffle(order, self._order)
@@ -177,12 +182,12 @@ class Fragmentation:
         self._trace.publish()
 
     def _who_leaves(self, house: House) -> tuple[Person, str] | None:
-        owner = principal_owner(house)
-        if owner is None or len(house.residents) < 2:
+        owner = principal_owner(house) if len(house.residents) > 1 else None
+        if owner is None:
             return None
         household = Household(self._homes, house, owner)
-        for rule in self._homes.settings.fragmentation:
-            leaver = RULES["fragmentation"][rule](household)
+        for rule, ask in self._rules:
+            leaver = ask(household)
             if leaver is None:
                 continue
             if leaver not in house.residents:

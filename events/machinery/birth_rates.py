@@ -5,7 +5,7 @@ from typing import Any
 
 from des.kernel.streams import Draw
 from des.rates.cases import Profile, Value
-from des.rates.fertility import BirthRates, monthly_deliveries
+from des.rates.fertility import BirthRates, conceptions, monthly_deliveries
 from des.rates.waits import ByAge, Wait, hazard_of
 from des.scenario.sections import Birth as BirthSettings
 from des.scenario.timed import Pregnancy as Settings
@@ -44,10 +44,12 @@ class ByBirthRates(ByTable):
 
     def make_wait(self, profile: Profile) -> Wait:
         settings, parity = self._settings, int(profile.get("parity", 0))
-        rates = BirthRates(settings.tables_by_parity(profile), self._birth.babies)
+        tables, babies = tuple(settings.tables_by_parity(profile)), tuple(self._birth.babies)
         if self._is_annual:
-            return rates.yearly(parity)
-        return rates.conceptions(settings.gestation_months, settings.rest_months, parity)
+            return BirthRates(tables, babies).yearly(parity)
+        return conceptions(
+            tables, babies, (settings.gestation_months, settings.rest_months), parity
+        )
 
     def month(self, person: Person, start: int, draw: Draw) -> int:
         if start >= self._settled or (self._has_parities and self._here.is_immigrant(person)):

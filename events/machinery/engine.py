@@ -41,6 +41,12 @@ class Engine:
         ids = [one.id for one in listed.people] if listed else [scenario.founders.count]
         self.last_founder = max(ids, default=0)
 
+    def release(self) -> None:
+        """Give back the memory of a run that is over. The rules refer to one another, so what they
+        hold would wait for the collector."""
+        self.world.release()
+        self.clock.release()
+
     def at_the_start(self, plan: Scenario) -> Scenario:
         return in_month(plan, self.clock.now - 1)
 

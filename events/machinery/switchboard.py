@@ -13,6 +13,8 @@ from des.kernel.clock import Clock, Routine
 from des.kernel.ledger import Ledger
 from des.kernel.trace import Event, Subscriber
 from des.kernel.transitions import (
+    ITS_CIRCLE,
+    ITS_LEDGERS,
     ByChance,
     Calendar,
     Handler,
@@ -22,6 +24,7 @@ from des.kernel.transitions import (
     by_chance,
 )
 from des.vocabulary import NEVER
+from des.world import looking_ahead
 from des.world.person import Person
 from des.world.world import World
 
@@ -59,7 +62,7 @@ class _Listeners:
         if self._by_place:
             where = self._community_of.get(event.house)
             if where < 0:
-                where = self._people[event.person].community if event.person else 0
+                where = int(self._people[event.person].community) if event.person else 0
             _tell(self._by_place[where], event)
         person = self._people.get(event.person) if self._by_person else None
         if person is not None:
@@ -93,7 +96,7 @@ class _Owners(Timing):
 
     def handle(self, subject: int) -> None:
         locate = self._locate
-        where = self._people[subject].community if locate is None else locate(subject)
+        where = int(self._people[subject].community) if locate is None else locate(subject)
         handler = self.handlers[where]
         if handler is not None:
             handler(subject)
@@ -153,7 +156,7 @@ class Switchboard(LookAhead):
             owners.timings[community] = timing
             timing, handler = owners, owners.handle
         if name not in self._clock.slots:
-            self._make_personal(by_chance(self._clock, name, phase, timing, handler, ahead))
+            self._make_personal(by_chance(self._clock, name, phase, timing, handler, ahead), phase)
         return self._clock.slots[name]  # type: ignore[return-value]
 
     def calendar(
@@ -164,7 +167,7 @@ class Switchboard(LookAhead):
         if name not in self._clock.slots:
             made = Calendar(self._clock, name, phase, handler)
             if locate is None:
-                self._make_personal(made)
+                self._make_personal(made, phase)
         return self._clock.slots[name]  # type: ignore[return-value]
 
     def routine(
@@ -212,11 +215,15 @@ class Switchboard(LookAhead):
             self._grouped[name] = groups
         return self._grouped[name][community]
 
-    def fetch(self, subjects: vec[i64], are_due: bool) -> None:
-        self._world.people.fetch(subjects, with_partners=are_due)
-        if are_due:
-            for pending in self._personal:
-                pending.fetch(subjects)
+    def fetch(self, subjects: vec[i64], reach: int) -> None:
+        people = looking_ahead.fetch_people(self._world, subjects)
+        if reach >= ITS_LEDGERS:
+            for sheet in self._clock.book.sheets:
+                sheet.fetch(subjects)
+        if reach >= ITS_CIRCLE:
+            partners = looking_ahead.fetch_circles(self._world, people)
+            for sheet in self._clock.book.sheets:
+                sheet.fetch(partners)
 
     def _own(self, community: int, name: str, handler: Handler, locate: Locate | None) -> _Owners:
         owners = self._owners.get(name)
@@ -225,6 +232,8 @@ class Switchboard(LookAhead):
         owners.handlers[community] = handler
         return owners
 
-    def _make_personal(self, made: Transition) -> None:
+    def _make_personal(self, made: Transition, phase: str) -> None:
         self._personal.append(made.pending)
         made.look_ahead = self
+        if phase in ("death", "delivery", "break_up"):
+            made.reach = ITS_CIRCLE

@@ -7,11 +7,13 @@ from hypothesis import strategies as st
 
 import des
 from des.kernel.clock import Clock
-from des.kernel.ledger import LAST_MONTH, NO_MONTH, Ledger
+from des.kernel.ledger import LAST_MONTH, NO_MONTH, Book, Ledger
 from des.kernel.ranks import Ranks
+from des.kernel.rows import Rows
 from des.kernel.streams import Streams
 from des.kernel.trace import Trace
 from des.kernel.transitions import Calendar
+from des.kernel.words import Words
 
 SUBJECTS = st.integers(1, 300) | st.sampled_from([70_000, 2_000_000, 2_000_001, 10**9])
 
@@ -66,18 +68,71 @@ def test_a_process_between_months_books_the_next_one():
     assert log == [(3, "late", 1)]
 
 
-@given(st.lists(st.tuples(SUBJECTS, st.none() | st.integers(NO_MONTH, LAST_MONTH))))
-def test_a_ledger_behaves_as_a_dict(changes):
-    ledger, plain = Ledger(), {}
-    for subject, month in changes:
+@given(
+    st.lists(st.tuples(st.integers(0, 2), SUBJECTS, st.none() | st.integers(NO_MONTH, LAST_MONTH)))
+)
+def test_ledgers_that_share_sheets_behave_as_dicts(changes):
+    book = Book(2)
+    ledgers = [(Ledger(book), {}) for _ in range(3)]
+    for which, subject, month in changes:
+        ledger, plain = ledgers[which]
         if month is None:
             ledger.drop(subject)
             plain.pop(subject, None)
         else:
             ledger.put(subject, month)
             plain[subject] = month
-        assert (ledger.count, list(ledger.subjects())) == (len(plain), sorted(plain))
-    assert ledger.to_dict() == plain
+        assert ledger.count == len(plain)
+    for ledger, plain in ledgers:
+        assert list(ledger.to_dict().items()) == sorted(plain.items())
+        ledger.clear()
+        assert (ledger.count, ledger.to_dict()) == (0, {})
+
+
+def test_a_month_beyond_the_calendars_files_waits_for_its_own_round():
+    clock, log = make_clock(), []
+    early, months = calendar(clock, "early", log), [5, 5 + 1024, 5 + 2048, 1024]
+    for subject, month in enumerate(months):
+        early.book(subject, month)
+    clock.env.run(until=3100)
+    assert [(month, subject) for month, _, subject in log] == sorted(
+        zip(months, range(4), strict=True)
+    )
+
+
+def test_a_process_that_a_handler_wakes_runs_before_the_next_phase():
+    clock, log = make_clock(), []
+    signal = clock.env.event()
+
+    def process():
+        yield signal
+        log.append("process")
+        late.book(2, clock.now)
+
+    clock.env.process(process())
+    Calendar(clock, "early", "early", lambda _: signal.succeed()).book(1, 3)
+    late = calendar(clock, "late", log)
+    late.book(1, 3)
+    clock.env.run(until=5)
+    assert (log[0], sorted(log[1:])) == ("process", [(3, "late", 1), (3, "late", 2)])
+
+
+def test_rows_keep_their_cells_across_parts():
+    rows, count = Rows(3), 70_000
+    for row in range(count):
+        at = rows.add()
+        rows.last[at], rows.last[at + 1], rows.last[at + 2] = row, -row, 0
+    for row in range(0, count, 7):
+        rows.put(row, 2, rows.get(row, 0) + 1)
+    cells = [cell for part in rows.parts() for cell in part]
+    assert cells == [c for row in range(count) for c in (row, -row, 0 if row % 7 else row + 1)]
+
+
+def test_words_go_by_their_text_and_not_by_their_address():
+    words = Words(["a"])
+    numbers = [words.number(f"word {n % 1000}") for n in range(5000)]
+    assert numbers == [1 + n % 1000 for n in range(5000)]
+    assert (words.number("a"), words.texts[1000]) == (0, "word 999")
 
 
 @pytest.mark.parametrize("numbers", [5, 300, 5000])
@@ -93,6 +148,7 @@ def test_ranks_behave_as_a_sorted_list_while_they_grow_and_empty(numbers):
             ranks.remove(plain.pop(random.randrange(len(plain))))
         probe = random.randint(-numbers - 1, numbers) * 2**32 + random.choice([6, 7, 8])
         assert (ranks.count, ranks.first_from(probe)) == (len(plain), bisect_left(plain, probe))
+        assert ranks.holds(probe) == (probe in plain)
         if plain:
             place = random.randrange(len(plain))
             assert ranks.at(place) == plain[place]

@@ -4,7 +4,7 @@ here, so it avoids classing afresh where it can."""
 from typing import Final
 
 from des.analysis.households.classes import SUBCLASSES, classify, subclass_alone
-from des.analysis.households.ties import Column, Member, Pedigree, Residents
+from des.analysis.households.ties import Column, Member, Pedigree, Residents, residents_of
 
 # The kinds of change to a house.
 LEAVES: Final = 0
@@ -49,7 +49,7 @@ class _House:
 
     def after_adoption(self, pedigree: Pedigree, month: int) -> None:
         rows = [member.row for member in self.residents.members]
-        self.residents = Residents([Member(pedigree, row, month) for row in rows])
+        self.residents = residents_of(pedigree, rows, month)
         self._is_known = False
 
     def gain(self, row: int, share: float) -> None:

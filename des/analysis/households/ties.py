@@ -299,6 +299,10 @@ class Residents:
         member.partner_is_here = self.has(member.partner)
 
 
+def residents_of(pedigree: Pedigree, rows: list[int], month: int) -> Residents:
+    return Residents([Member(pedigree, row, month) for row in rows])
+
+
 def _meet(member: Member, other: Member, is_here: bool) -> None:
     """Tell `member` that `other` is here, or has gone."""
     if other.row == member.mother:

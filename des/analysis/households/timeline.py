@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
+from typing import Literal
 
 import attrs
 import numpy as np
@@ -12,7 +13,7 @@ from des.analysis.communities.area import Area
 from des.analysis.households import changes as change
 from des.analysis.households.classes import SUBCLASSES
 from des.analysis.households.outsiders import Tied
-from des.analysis.households.ties import Member, Pedigree, Residents, side_by_side
+from des.analysis.households.ties import Pedigree, Residents, residents_of, side_by_side
 from des.analysis.selection import where
 from des.analysis.spells import Spells, in_order, order_of, unbroken, without
 from des.results.arrays import to_numpy
@@ -26,6 +27,7 @@ _CLASS_OF_CODE = np.array([0, *(int(label[0]) for label in SUBCLASSES)])
 
 # Each batch of houses has about this many stays, so that its arrays fit the processor's cache.
 _STAYS_AT_ONCE = 20_000
+_SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 
 @attrs.frozen
@@ -122,17 +124,20 @@ class Households:
     def at(self, month: int) -> Iterator[tuple[int, Residents, dict[int, float]]]:
         """Each occupied house at the end of a month, with its residents, and owners by row."""
         stays, titles = self._stays, self.titles
-        homes: dict[int, list[int]] = {}
-        here = (stays.start <= month) & (month < stays.end)
-        for house, row in np.c_[stays.key[here], self._residents[here]].tolist():
-            homes.setdefault(house, []).append(row)
-        owners: dict[int, dict[int, float]] = {}
-        for title in np.flatnonzero((titles.start <= month) & (month < titles.end)).tolist():
-            shares = owners.setdefault(int(titles.key[title]), {})
-            shares[int(self.owners[title])] = self._shares[title]
-        for house, rows in homes.items():
-            residents = Residents(Member(self.pedigree, row, month) for row in rows)
-            yield house, residents, owners.get(house, {})
+        here = np.flatnonzero((stays.start <= month) & (month < stays.end))
+        houses, rows = stays.key[here], self._residents[here].tolist()
+        held = np.flatnonzero((titles.start <= month) & (month < titles.end))
+        held = held[np.argsort(titles.key[held], kind="stable")]
+        owners = list(zip(self.owners[held].tolist(), self._shares[held].tolist(), strict=True))
+        occupied = houses[np.diff(houses, prepend=-1) != 0]
+        bounds = (
+            np.searchsorted(keys, occupied, side).tolist()
+            for keys in (houses, titles.key[held])
+            for side in _SIDES
+        )
+        for house, first, after, low, high in zip(occupied.tolist(), *bounds, strict=True):
+            residents = residents_of(self.pedigree, rows[first:after], month)
+            yield house, residents, dict(owners[low:high])
 
     @cached_property
     def timeline(self) -> Timeline:
