@@ -79,6 +79,7 @@ class Recording:
         self._spool_events()
         self._spool_attributes()
         state = Spool(tables.STATE).extend(self._state())
+        ownerships = packing.from_ownerships(*records.ownerships(world), _ROWS_IN_PART)
         made: dict[str, Source | Spool] = {
             "events": self._events.extend([]),
             "people": self._people(),
@@ -86,7 +87,7 @@ class Recording:
             "attributes": self._attributes.extend([]),
             "houses": _unpacked("houses", records.houses(world)),
             "residences": _spool("residences", _residences(world)),
-            "ownerships": packing.from_ownerships(*records.ownerships(world)),
+            "ownerships": _spool("ownerships", ownerships),
             "yearly": packing.from_columns("yearly", self._yearbook.columns()),
         }
         arrow = {n: each.finish() if isinstance(each, Spool) else each for n, each in made.items()}

@@ -5,16 +5,16 @@ from des.scenario.life_events import UNION_ENDS, LifeEvent
 from des.scenario.life_events import BreakUp as BreakUpSettings
 from des.scenario.life_events import Separation as SeparationSettings
 from des.scenario.timed import OfCouples
-from des.world.person import Person, Union, separation_of
+from des.vocabulary import MISSING
+from des.world.person import Person, Union, if_known, separation_of
 
 from .machinery.community import Community
 from .machinery.risk import UNION_BEGINS, Risk
 
 
 def union_kept_under(person: Person, is_his: bool) -> Union | None:
-    if person.partner is not None and (person.unions[-1].wife is person) != is_his:
-        return person.unions[-1]
-    return None
+    union = None if person.partner is None else person.union
+    return union if union is not None and (union.wife is person) != is_his else None
 
 
 def part(here: Community, union: Union, event: str, status: str) -> None:
@@ -25,7 +25,7 @@ def part(here: Community, union: Union, event: str, status: str) -> None:
     wife.change_partnership(event)
     husband.change_partnership(event)
     wife.partnership_seq = husband.partnership_seq = seq
-    if union.married is not None:
+    if union.is_marriage:
         here.world.set_status(wife, status, now)
         here.world.set_status(husband, status, now)
 
@@ -39,12 +39,12 @@ class BreakUp(Risk):
 
     def applies(self, person: Person) -> bool:
         union = union_kept_under(person, self.is_his)
-        return union is not None and (self._ends_marriages or union.married is None)
+        return union is not None and (self._ends_marriages or not union.is_marriage)
 
     def happen(self, person: Person) -> None:
-        union = person.unions[-1]
+        union = person.latest_union
         part(self.here, union, "break_up", "divorced")
-        if union.married is not None:
+        if union.is_marriage:
             union.divorced = union.end
 
 
@@ -55,17 +55,17 @@ class Separation(Risk):
 
     def applies(self, person: Person) -> bool:
         union = union_kept_under(person, self.is_his)
-        return union is not None and union.married is not None
+        return union is not None and union.is_marriage
 
     def began(self, person: Person) -> int | None:
-        union = person.unions[-1]
-        is_undated = union.start is None and union.married == person.entered
+        union = person.latest_union
+        is_undated = union.start == MISSING and union.married == person.entered
         if self._counts_from_wedding and not is_undated:
-            return union.married
+            return if_known(union.married)
         return super().began(person)
 
     def happen(self, person: Person) -> None:
-        part(self.here, person.unions[-1], "separation", "separated")
+        part(self.here, person.latest_union, "separation", "separated")
 
 
 class Divorce(Risk):
@@ -90,7 +90,7 @@ class Divorce(Risk):
 
     def began(self, person: Person) -> int | None:
         marriage = separation_of(person)
-        return None if marriage is None else marriage.end
+        return None if marriage is None else if_known(marriage.end)
 
     def happen(self, person: Person) -> None:
         marriage, now = separation_of(person), self.clock.now

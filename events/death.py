@@ -22,7 +22,7 @@ def die(here: Community, person: Person, cause: int = 0, detail: str = "") -> in
         partner.partnership_seq = trace.record(
             "widowed", partner.id, person.id, partner.house, death
         )
-        if person.unions[-1].married is not None:
+        if person.latest_union.is_marriage:
             world.set_status(partner, "widowed", now)
     marriage = separation_of(person)
     if marriage is not None and marriage.other(person).alive:

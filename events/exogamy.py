@@ -62,8 +62,8 @@ class JoiningHusband:
 
     def _join_husband(self, pair: Event) -> None:
         here = self._here
-        union = here.world.people[pair.person].unions[-1]
-        if union.end is None and union.wife.community != union.husband.community:
+        union = here.world.people[pair.person].latest_union
+        if not union.is_over and union.wife.community != union.husband.community:
             families = Families(here.clock, here.world, to_months(Houses().adult_age))
             party = [union.wife, *families.dependants(union.wife)]
             here.all[union.husband.community].take_in(party, pair.seq)

@@ -4,7 +4,7 @@ from des.files.people import Couple, Individual
 from des.kernel.transitions import Calendar
 from des.vocabulary import ADOPTION, BEFORE_THE_START, COMMUNITY
 from des.world.houses import House
-from des.world.person import LONG_AGO, Person, Union
+from des.world.person import LONG_AGO, Person, Union, if_known, or_missing
 from des.world.states import PREGNANT, SEEKING, SINGLE
 from des.world.ties import Tie
 
@@ -64,7 +64,7 @@ class _Handover:
         admit(self._after[0], listed, couples, "founder")
         world.founders = world.population
         for old, new in zip(unions, world.unions, strict=True):
-            new.divorced = self._past(old.divorced)
+            new.divorced = or_missing(self._past(if_known(old.divorced)))
         for person in self._kept:
             self._as_new(person).children_wanted = person.children_wanted
         for person in self._living:
@@ -102,11 +102,11 @@ class _Handover:
             number,
             self._ids[union.wife.id],
             self._ids[union.husband.id],
-            self._past(union.start),
-            self._past(union.end),
+            self._past(if_known(union.start)),
+            self._past(if_known(union.end)),
             union.end_reason,
-            union.married is not None,
-            self._past(union.married),
+            union.is_marriage,
+            self._past(if_known(union.married)),
         )
 
     def _carry_pregnancy(self, old: Person, woman: Person) -> None:

@@ -15,14 +15,14 @@ class Marriage(Risk):
 
     def applies(self, person: Person) -> bool:
         union = union_kept_under(person, self.is_his)
-        return union is not None and union.married is None
+        return union is not None and not union.is_marriage
 
     def is_ready(self, person: Person) -> bool:
-        union = person.unions[-1]
+        union = person.latest_union
         return is_free_to_marry(union.wife) and is_free_to_marry(union.husband)
 
     def happen(self, person: Person) -> None:
-        union = person.unions[-1]
+        union = person.latest_union
         self.world.marry(union, self.clock.now)
         wife, husband = union.wife, union.husband
         seq = self.trace.record("marry", wife.id, husband.id, wife.house, wife.partnership_seq)

@@ -82,7 +82,7 @@ class OfHouseholds(Risk):
     def is_ready(self, person: Person) -> bool:
         house = self.world.stock.home_of(person)
         if house is None:
-            is_wife = person.partner is not None and person.unions[-1].wife is person
+            is_wife = person.partner is not None and person.latest_union.wife is person
             return self._families.is_adult(person) and not is_wife
         owner = principal_owner(house)
         is_here = owner is not None and owner.house == house.id

@@ -6,7 +6,7 @@ from des.files.people import Couple, Individual
 from des.files.roles import outsiders
 from des.kernel.streams import Draw
 from des.rates.cases import as_text
-from des.vocabulary import BORN_IN, COMMUNITY
+from des.vocabulary import BORN_IN, COMMUNITY, MISSING
 from des.world.kinship import eldest_first
 from des.world.person import Person, Union
 from des.world.restoring import link_parents
@@ -47,7 +47,7 @@ def admit(
         _unite(here, number, couple, made[couple.partner_1], made[couple.partner_2])
     for couple in couples:
         for partner in (made[couple.partner_1], made[couple.partner_2]):
-            partner.unions = tuple(sorted(partner.unions, key=Union.order))
+            partner.sort_unions()
     return made
 
 
@@ -108,13 +108,13 @@ def _describe(
 
 def _unite(here: Community, number: int, couple: Couple, wife: Person, husband: Person) -> None:
     world, now = here.world, here.clock.now
-    start = None if couple.start is None else now + couple.start
-    married = now + (couple.married_month or 0) if couple.married else None
-    union = Union(number, wife, husband, start, married)
+    union = Union(number, wife, husband, MISSING if couple.start is None else now + couple.start)
+    if couple.married:
+        union.married = now + (couple.married_month or 0)
     if couple.end is not None:
-        union.end = couple.end
-        union.end_reason = "break_up" if couple.end_reason == "divorce" else couple.end_reason
-        union.divorced = couple.end if couple.end_reason == "divorce" else None
+        is_divorce = couple.end_reason == "divorce"
+        union.close(couple.end, "break_up" if is_divorce else couple.end_reason)
+        union.divorced = couple.end if is_divorce else MISSING
     world.add_union(union)
     if couple.end is None:
         detail = "" if couple.married else "cohabitation"

@@ -153,7 +153,7 @@ class Pairing(Targeted):
     # A target counts unions by the wife's age. Seekers have equal chances, and no rate to scale.
 
     def counted(self, event: Event) -> int:
-        return self._world.people[event.person].unions[-1].wife.id
+        return self._world.people[event.person].latest_union.wife.id
 
     def weight(self, person: Person) -> float:
         can_be_wife = not person.male or person.seeks_same_sex

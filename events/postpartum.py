@@ -33,7 +33,7 @@ class Postpartum:
             )
 
     def _start_afresh(self, pair: Event) -> None:
-        self._people[pair.person].unions[-1].wife.resting_until = LONG_AGO
+        self._people[pair.person].latest_union.wife.resting_until = LONG_AGO
 
     def _after_new_settings(self, woman: Person) -> None:
         """A rest that is under way keeps its place in the range: a long one stays a long one."""

@@ -5,7 +5,7 @@ import math
 from des.kernel.trace import Event
 from des.rates.table import lookup
 from des.scenario.life_events import UNION_ENDS
-from des.world.person import Person
+from des.world.person import Person, if_known
 from des.world.states import ALONE, CHILD
 
 from .machinery.community import Community
@@ -91,7 +91,7 @@ class Singles:
             return
         person.alone_until = now
         if means is not None:
-            age = (person.unions[-1].end or 0) - person.born
+            age = (if_known(person.latest_union.end) or 0) - person.born
             mean_months = means.at(age)
             person.alone_until += 1 + int(-mean_months * math.log(1.0 - self._draw()))
         for want in self._wants():

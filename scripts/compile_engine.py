@@ -24,7 +24,9 @@ from setuptools import setup
 extensions = mypycify({files}, opt_level="2", debug_level="0", group_name={library!r})
 for extension in extensions if os.name == "posix" else ():
     # Fused multiply-adds round differently, and the draws must be those of the pure Python.
-    extension.extra_compile_args += ["-ffp-contract=off", "-Wno-error", "-fvisibility=hidden"]
+    extension.extra_compile_args += ["-ffp-contract=off", "-fvisibility=hidden"]
+    # Nobody reads the warnings about generated code, and to look for them takes a long time.
+    extension.extra_compile_args += ["-w"]
     extension.extra_compile_args += ["-fno-plt"] if sys.platform == "linux" else []
 setup(name="engine", packages=[], ext_modules=extensions)
 """

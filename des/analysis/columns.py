@@ -32,7 +32,8 @@ class Words:
     """A column of a few words, which Arrow would spell out row by row to compare."""
 
     def __init__(self, column: pa.ChunkedArray) -> None:
-        coded = column.dictionary_encode().combine_chunks()
+        coded = column.dictionary_encode()
+        coded = coded.combine_chunks() if len(coded) else pa.nulls(0, coded.type)
         self.known: list[str] = coded.dictionary.to_pylist()
         self.places: NDArray[np.int32] = to_numpy(
             coded.indices, np.int32, -1

@@ -53,7 +53,10 @@ def see_through(simulation: Simulation) -> Run:
     from des.simulation import run_once
 
     with progress_bar(simulation.scenario.years, "years") as progress, _gentle_stop(simulation):
-        return run_once(simulation, progress)
+        result = run_once(simulation, progress)
+    if result.arrow.size("events") > _LARGE_RUN_EVENTS and not result.record.own_code:
+        _make_room()
+    return result
 
 
 def save(result: Run, out: Path | None, force: bool) -> Path:
@@ -78,8 +81,8 @@ def announce(result: Run, out: Path | None, as_json: bool, page: Path | None = N
     else:
         from des.cli.summary import summary
 
-        if result.arrow.size("events") > _LARGE_RUN_EVENTS:
-            _make_room(result)
+        if result.record.own_code and result.arrow.size("events") > _LARGE_RUN_EVENTS:
+            _make_room()  # this world could not be released until now
         common.show(summary(result, out))
         common.show([f"The report is {page}"] if page else [])
     if result.cut_short == _INTERRUPTED:
@@ -88,12 +91,13 @@ def announce(result: Run, out: Path | None, as_json: bool, page: Path | None = N
         raise typer.Exit(OVER_LIMIT)
 
 
-def _make_room(result: Run) -> None:
+def _make_room() -> None:
     """For the summary's arrays, by handing the world's memory back to the system."""
     import pyarrow as pa
 
-    if result.record.own_code:
-        gc.collect()
+    gc.collect()
+    # Each name in Python's cache of attributes would keep a megabyte round it from being freed.
+    getattr(sys, "_clear_internal_caches" if sys.version_info >= (3, 13) else "_clear_type_cache")()
     pa.default_memory_pool().release_unused()
 
 

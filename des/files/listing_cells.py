@@ -222,8 +222,8 @@ class CellReader:
 
     def _has_column(self, link: str) -> bool:
         """A column with nothing in it says nothing, unless `link` wrote it."""
-        texts = self._texts(link) or self._texts(f"{link}_line")
-        is_said = any(texts) or (bool(texts) and "inferred" in self._at)
+        column = self._at.get(link, self._at.get(f"{link}_line"))
+        is_said = column is not None and ("inferred" in self._at or self._table.is_filled(column))
         return is_said and self._options.links != "infer"
 
     def _report_words(

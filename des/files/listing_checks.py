@@ -78,10 +78,10 @@ def _suspects(draft: Draft) -> tuple[list[int], bool]:
     """And whether every parent is known to be older than the child, which rules out a cycle."""
     count, rows = draft.count, np.arange(len(draft.male))
     born = np.array(draft.born, dtype=float)  # None becomes NaN, which fails every comparison
-    male, partner = np.array(draft.male), np.array(draft.partner)
+    male, partner = np.frombuffer(bytes(draft.male), bool), np.fromiter(draft.partner, np.int64)
     suspect, ages_rise = np.zeros(len(rows), dtype=bool), True
     for links, is_father in ((draft.mother, False), (draft.father, True)):
-        parent = np.array(links)
+        parent = np.fromiter(links, np.int64)
         has, months = (parent != NOBODY) & (parent < count), born - born[parent]
         is_usual = (months >= 12 * checks.YOUNGEST_PARENT_YEARS) & (
             is_father | (months <= 12 * checks.OLDEST_MOTHER_YEARS)
@@ -94,14 +94,14 @@ def _suspects(draft: Draft) -> tuple[list[int], bool]:
     is_plain &= (household == household[partner]) & (born <= -12 * checks.YOUNGEST_PARTNER_YEARS)
     suspect |= (partner != NOBODY) & ~is_plain
     suspect[partner[suspect & (partner != NOBODY)]] = True
-    is_wed = np.array([each in ("married", "cohabiting") for each in draft.status])
+    is_wed = np.fromiter(map({"married", "cohabiting"}.__contains__, draft.status), bool)
     suspect |= (partner == NOBODY) & is_wed
-    head = np.array(draft.head)
+    head = np.frombuffer(bytes(draft.head), bool)
     suspect |= head & (np.bincount(household[head], minlength=len(rows))[household] > 1)
     return np.flatnonzero(suspect[:count]).tolist(), ages_rise
 
 
 def codes_of(values: Sequence[object]) -> NDArray[np.int64]:
-    """For each value, the place where it last comes, so that equal values get equal numbers."""
-    last = dict(zip(values, range(len(values)), strict=True))
-    return np.fromiter(map(last.__getitem__, values), np.int64, len(values))
+    """For each value, the place where it first comes, so that equal values get equal numbers."""
+    first: dict[object, int] = {}
+    return np.fromiter(map(first.setdefault, values, range(len(values))), np.int64, len(values))

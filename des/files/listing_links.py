@@ -1,7 +1,10 @@
 """The links that a listing gives: by id, or by line number within the household."""
 
 import re
+from collections.abc import Mapping
 from itertools import repeat
+
+import numpy as np
 
 from des.files import cells
 from des.files.draft import NOBODY, Draft
@@ -21,7 +24,8 @@ def read_links(draft: Draft, table: Table, layout: Layout, options: PopulationOp
     none = set(map(word_key, options.no_link or ()))
     if "id" in at:
         draft.labels = table.columns[at["id"]]
-        _read_ids(draft, {k: table.columns[at[k]] for k in LINKS if k in at}, none)
+        if not _read_plain_ids(draft, table, at):
+            _read_ids(draft, {k: table.columns[at[k]] for k in LINKS if k in at}, none)
     else:
         draft.ids = list(range(1, draft.count + 1))
         draft.labels = list(map(str, draft.ids))
@@ -68,6 +72,27 @@ def _read_ids(draft: Draft, columns: dict[str, list[str]], none: set[str]) -> No
     for kind, texts in columns.items():
         if kind in draft.given:
             _links_by_id(draft, kind, texts, by_text, none)
+
+
+def _read_plain_ids(draft: Draft, table: Table, at: Mapping[str, int]) -> bool:
+    """The quick way, where ids are distinct numbers and each link is one of them or a blank."""
+    ids = table.plain_numbers(at["id"])
+    if ids is None or not ids.all() or ids.max() > min(LARGEST_ID, 10 * draft.count):
+        return False
+    rows = np.full(ids.max() + 2, _UNREAD)
+    rows[ids], rows[0] = np.arange(draft.count), NOBODY
+    links = {}
+    for kind in draft.given.intersection(at):
+        named = table.plain_numbers(at[kind])
+        if named is None:
+            return False
+        links[kind] = rows.take(named, mode="clip")
+    if np.count_nonzero(rows >= 0) < draft.count or any(_UNREAD in each for each in links.values()):
+        return False
+    draft.ids = ids.tolist()
+    for kind, found in links.items():
+        draft.links(kind)[:] = found.tolist()
+    return True
 
 
 def _number_people(draft: Draft) -> dict[str | int, int]:
@@ -142,7 +167,9 @@ def _links_by_line(
 def _find_co_wives(draft: Draft) -> None:
     """Several women of one household name one man, who names one of them or nobody."""
     partner, male = draft.partner, draft.male
-    for row, other in enumerate(partner):
+    links = np.fromiter(partner, np.int64)
+    for row in np.flatnonzero((links != NOBODY) & (links[links] != np.arange(len(links)))).tolist():
+        other = partner[row]
         if other == NOBODY or partner[other] == row:
             continue
         if draft.by_relations and partner[other] == NOBODY:

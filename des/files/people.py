@@ -1,6 +1,7 @@
 """A population as plain data. Months count from the start of a run, so none is above zero."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import repeat
 from operator import is_
 from typing import Any, NamedTuple, TypeVar
@@ -102,6 +103,10 @@ class Population:
         people = tuple(person for person in everyone if person.left is None)
         emigrants = tuple(person for person in everyone if person.left is not None)
         return cls(people, unions, source, socsim_month, emigrants)
+
+    @cached_property
+    def living(self) -> tuple[Individual, ...]:
+        return tuple([person for person in self.people if person.died is None])
 
     def everyone(self) -> Sequence[Individual]:
         """With any emigrants in their places by id."""

@@ -15,7 +15,7 @@ from des.files.workbook import MOST_COLUMNS, Row
 HeaderScore = Callable[[list[str]], int]
 
 TITLE_LINES = 200
-_LONGEST_LINE = 100_000
+LONGEST_LINE = 100_000
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _STARTS_A_NOTE = re.compile(
     r"[#*©†]|\(\w\) |\[\w\] |(sources?|notes?|footnotes?|total|sum|grand total|copyright|quelle"
@@ -38,9 +38,9 @@ class Start:
 def lines_of(text: str, source: str, skipped: int = 0) -> Iterator[str]:
     # Not str.splitlines, which also breaks at characters that no editor counts as a line's end.
     for line, match in enumerate(re.finditer(r".*\n|.+", text), skipped + 1):
-        if match.end() - match.start() > _LONGEST_LINE:
+        if match.end() - match.start() > LONGEST_LINE:
             raise InputError(
-                f"{source}, line {line}: expected at most {_LONGEST_LINE:,} characters in a line."
+                f"{source}, line {line}: expected at most {LONGEST_LINE:,} characters in a line."
             )
         yield match[0]
 
@@ -72,41 +72,6 @@ def split(
                 f"{source}, line {line + 1}: a quotation mark opens a cell and does not close it. "
                 "The file may be cut short."
             ) from None
-
-
-def plain_columns(text: str, header: list[str], delimiter: str) -> list[list[str]] | None:
-    """The columns below the first line, as `split` would give them. None unless every line is
-    plainly a row: no quotation marks, every cell there, and a code such as 12 or h7 first."""
-    import numpy as np
-    import pyarrow as pa
-    import pyarrow.compute as pc
-    from pyarrow import csv as arrow_csv
-
-    body = text.partition("\n")[2].rstrip("\n")
-    if '"' in body or any(map(str.isdigit, header[0])):
-        return None
-    names = list(map(str, range(len(header))))
-    try:
-        table = arrow_csv.read_csv(
-            pa.BufferReader(body.encode()),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-            memory_pool=pa.system_memory_pool(),  # which gives back what is freed
-        )
-    except (pa.ArrowInvalid, UnicodeError):
-        return None
-    longest = sum(pc.max(pc.binary_length(column)).as_py() + 1 for column in table.columns)
-    are_codes = pc.all(pc.match_substring_regex(table.column(0), r"^\w*\d\w*$")).as_py()
-    if longest > _LONGEST_LINE or not are_codes:
-        return None
-    columns = []
-    for column in table.columns:
-        coded = column.combine_chunks().dictionary_encode()  # one copy of each text saves memory
-        texts = np.array(list(map(str.strip, coded.dictionary.to_pylist())), dtype=object)
-        places = np.frombuffer(coded.indices.buffers()[1], np.int32, len(coded))
-        columns.append(texts[places].tolist())
-    return columns
 
 
 def find_in_text(text: str, source: str, score: HeaderScore) -> tuple[Start, str] | None:

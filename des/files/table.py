@@ -5,7 +5,7 @@ import warnings
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 import attrs
 
@@ -21,7 +21,6 @@ from des.files.rows import (
     is_note,
     is_plain_note,
     lines_of,
-    plain_columns,
     split,
 )
 from des.files.text import decode
@@ -62,7 +61,7 @@ class Table:
     title: str  # all above the header, and the sheet's name
     notes: str  # all below the data
     header: list[str]
-    columns: list[list[str]]
+    columns: Sequence[list[str]]
     lines: Sequence[int]
     delimiter: str = ""
     decimal: str | None = None
@@ -82,6 +81,15 @@ class Table:
                 found = f"found {quoted(text)} in the column {quoted(self.header[column])}"
                 raise self.error(texts.index(text), f"{found}, {error}.") from None
         return list(map(parsed.__getitem__, texts))
+
+    def plain_numbers(self, column: int) -> Any:
+        """As `PlainColumns.numbers`, or None if the table was not read in that way."""
+        return None if isinstance(self.columns, list) else cast(Any, self.columns).numbers(column)
+
+    def is_filled(self, column: int) -> bool:
+        """Whether any cell is."""
+        numbers = self.plain_numbers(column)
+        return any(self.columns[column]) if numbers is None else bool(numbers.any())
 
     def number_reader(self, *columns: int) -> Callable[[str], float]:
         """Reads a cell such as 1,234 by the decimal mark that the rest of `columns` shows."""
@@ -163,15 +171,16 @@ def _from_text(text: str, source: str, score: HeaderScore, expected: str) -> Tab
 
 
 def _plain_table(text: str, start: Start, source: str, delimiter: str) -> Table | None:
-    """The quick way through a big table that has nothing in it but full rows."""
     header = start.header
     is_plain = start.line == 1 and all(header) and header[0] != "Unnamed: 0" and delimiter != " "
     if len(text) < _QUICK_FROM_CHARACTERS or not is_plain or len(header) > MOST_COLUMNS:
         return None
+    from des.files.plain_columns import plain_columns  # Arrow is slow to load
+
     columns = plain_columns(text, header, delimiter)
     if columns is None:
         return None
-    lines = range(2, len(columns[0]) + 2)
+    lines = range(2, columns.count_of_rows + 2)
     return Table(
         source=source,
         title="",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -54,18 +54,19 @@ def from_packed(name: str, columns: Iterable[tuple[str, Cells]], words: Iterable
     return pa.table(arrays)
 
 
-def from_ownerships(parts: Sequence[Buffer], words: Sequence[str]) -> pa.Table:
-    """In order of house and time. The share follows from the fraction, as in "1 of 3"."""
+def from_ownerships(parts: Sequence[Buffer], words: Sequence[str], size: int) -> Iterator[pa.Table]:
+    """In order of house and time, `size` rows at a time. The share follows from the fraction."""
     names = ("house", "owner", "start", "end", "how", "fraction")
     house, _, start, *_, fraction = columns = grid(parts, len(names))
-    order = np.argsort(house.astype(np.int64) << 24 | start, kind="stable")
+    order = np.lexsort((start, house))
     shares = np.zeros(len(words))
     for place in np.flatnonzero(np.bincount(fraction)).tolist():
         part, whole = words[place].split(" of ")
         shares[place] = int(part) / int(whole)
-    in_order = zip(names, (column[order] for column in columns), strict=True)
-    table = from_packed("ownerships", in_order, words)
-    return table.add_column(2, "share", of_numbers(shares[fraction[order]]))
+    for first in range(0, len(order), size):
+        rows = order[first : first + size]
+        table = from_packed("ownerships", zip(names, columns[:, rows], strict=True), words)
+        yield table.add_column(2, "share", of_numbers(shares[fraction[rows]]))
 
 
 def with_attributes(
@@ -87,8 +88,11 @@ def _any(values: Sequence[object] | memoryview) -> pa.Array:
     if any(isinstance(v, str) or (isinstance(v, int) and not _fits(v)) for v in distinct):
         return of_texts([None if value is None else str(value) for value in values])
     kinds = set(map(type, values))
-    if kinds == {int} or kinds == {float}:
-        return of_numbers(np.array(values, np.int64 if int in kinds else np.float64))
+    if kinds - {type(None)} in ({int}, {float}):
+        numbers = np.array(
+            [0 if v is None else v for v in values], np.int64 if int in kinds else float
+        )
+        return of_numbers(numbers, np.array([value is not None for value in values]))
     return pa.array(values)
 
 

@@ -17,7 +17,7 @@ from des.results.arrays import empty
 
 _ROWS_IN_GROUP = 120_000
 _ROWS_KEPT_IN_MEMORY = 200_000
-_MOST_WAITING = 2  # groups of rows, for the thread that writes them
+_MOST_WAITING = 1  # groups of rows, for the thread that writes them
 
 Test = Callable[[pa.Table], Any]  # gives a mask of the rows to keep
 

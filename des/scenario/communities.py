@@ -148,7 +148,7 @@ def _check_founders(scenario: Scenario, known: Mapping[str, object]) -> None:
             )
             raise SettingError(f"{listed.source}: {problem}", "founders.population")
     homes: dict[object, str] = {}
-    for person in (p for p in listed.people if p.died is None) if listed else ():
+    for person in listed.living if listed else ():
         where = as_text(person.attributes[COMMUNITY])
         couple = person.partner and min(person.id, person.partner)
         for what, key in (("household", person.household), ("partner", couple)):

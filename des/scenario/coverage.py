@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice, product
+from itertools import chain, islice, product
 
 from des.errors import InputError, suggest
 from des.files.cells import MARITAL_STATUSES
@@ -83,7 +83,7 @@ def listed_people(scenarios: list[Scenario]) -> list[Individual]:
     files = [scenarios[0].founders.population]
     files += [each.immigration.donors for each in scenarios if each.immigration]
     distinct = {id(file): file for file in files if file is not None}
-    return [person for file in distinct.values() for person in file.people if person.died is None]
+    return list(chain.from_iterable(file.living for file in distinct.values()))
 
 
 def _check_section(

@@ -122,7 +122,7 @@ def _of_founders(scenario: Scenario) -> Iterator[str]:
             bands = zip(founders.ages[1:], *map(founders.weights, (False, True)), strict=True)
             oldest, key = max(end for end, *weights in bands if any(weights)), "founders.ages"
         if listed is not None:
-            oldest = max((-p.born // 12 for p in listed.people if p.died is None), default=0)
+            oldest = -min([person.born for person in listed.living], default=0) // 12
             key = f"age in {listed.source}"
         if oldest > death.max_age:
             yield (

@@ -107,7 +107,7 @@ def _attributes(
     for name, section in people.items():
         listed = section.get(files.PEOPLE_KEYS[name]) if isinstance(section, Mapping) else None
         if isinstance(listed, Population):
-            tables += [person.attributes for person in listed.people]
+            tables += [person.attributes for person in listed.people if person.attributes]
         elif isinstance(listed, Mapping):  # as a saved run holds it
             tables.append(listed.get("attributes"))
     return {name for table in tables if isinstance(table, dict) for name in table}

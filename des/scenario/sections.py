@@ -106,7 +106,7 @@ class Founders(ByAgeAndSex):
     def count(self) -> int:
         if self.population is None:
             return self.men + self.women
-        return sum(person.died is None for person in self.population.people)
+        return len(self.population.living)
 
 
 @attrs.frozen(kw_only=True)
@@ -117,7 +117,7 @@ class Immigration:
 
     def __attrs_post_init__(self) -> None:
         yearly.check_totals(self.targets)
-        if all(person.died is not None for person in self.donors.people):
+        if not self.donors.living:
             raise SettingError("this file holds no living person.", "donors")
 
 

@@ -15,6 +15,9 @@ from des.world.person import Person
 from des.world.spells import Ownerships, Residences
 
 WHOLE: Final = Fraction(1)
+# Ruins share these, as a list of their own is half of their memory.
+_NOBODY: Final[list[Person]] = []
+_NO_TITLES: Final[list[Title]] = []
 
 
 class House:
@@ -174,7 +177,7 @@ class Stock:
         for title in list(house.titles):
             self.revoke(title, month)
         self.sites[house.community].free.remove(house.id)
-        house.ruined = month
+        house.ruined, house.residents, house.titles = month, _NOBODY, _NO_TITLES
         self.sites[house.community].standing -= 1
 
     def move_in(self, person: Person, house: House, month: int) -> None:

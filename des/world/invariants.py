@@ -36,7 +36,7 @@ def _faults_of_people(world: World) -> Iterator[str]:
             yield f"person {person.id} has a dead partner"
         if partner is not None and partner.partner is not person:
             yield f"person {person.id} and their partner {partner.id} do not point at each other"
-        is_wed = partner is not None and person.unions[-1].married is not None
+        is_wed = partner is not None and person.latest_union.is_marriage
         if is_wed and person.marital_status != "married":
             yield f"person {person.id} is in a marriage but is {person.marital_status}"
         if person.partnership == SEEKING:

@@ -23,12 +23,14 @@ def fetch_circles(world: World, people: vec[Person | None]) -> vec[i64]:
     found = vec[Person]([person for person in people if person is not None])
     partners, seen = vec[i64](), 0
     for person in found:
-        seen ^= _glance(person.partner) ^ len(person.unions) ^ len(person.children)
+        seen ^= _glance(person.partner) ^ len(person.children)
+        if person.union is not None:
+            seen ^= int(person.union.id)
     for person in found:
         partner = person.partner
         if partner is not None:
             partners = append(partners, partner.id)
-            seen ^= person.unions[-1].id ^ len(partner.unions) ^ len(partner.children)
+            seen ^= len(partner.children)
     if world.stock.housed:
         seen ^= _fetch_homes(world, found)
     world.glanced ^= seen

@@ -32,7 +32,8 @@ class People:
         """So that counting references frees everyone, with no search for cycles."""
         for person in self.everyone:
             person.mother = person.father = person.partner = person.conceived_with = None
-            person.children = person.unions = person.titles = ()
+            person.children = person.titles = ()
+            person.union = None
         self.everyone, self._dense, self._sparse = [], vec[Person | None](), {}
 
     def add(self, person: Person) -> None:

@@ -10,7 +10,7 @@ from des.kernel.words import Words
 from des.person_fields import IN_TABLE, Field
 from des.vocabulary import COMMUNITY, MISSING
 from des.world.houses import add_spell
-from des.world.person import NO_LIMIT, Person, Union
+from des.world.person import NO_LIMIT, Person, Union, or_missing
 from des.world.spells import STILL_OPEN, Ownerships
 from des.world.states import DEAD, GONE
 from des.world.world import World
@@ -94,10 +94,6 @@ def _wish(number: int) -> int:
     return MISSING if number == NO_LIMIT else number
 
 
-def _month(month: int | None) -> int:
-    return MISSING if month is None else month
-
-
 def unions(every: list[Union]) -> Packed:
     packed = Packed()
     for start in range(0, len(every) or 1, ROWS_IN_PART):
@@ -105,11 +101,11 @@ def unions(every: list[Union]) -> Packed:
         packed.add("id", vec[i32]([union.id for union in part]))
         packed.add("partner_1", vec[i32]([union.wife.id for union in part]))
         packed.add("partner_2", vec[i32]([union.husband.id for union in part]))
-        packed.add("start", vec[i32]([_month(union.start) for union in part]))
-        packed.add("end", vec[i32]([_month(union.end) for union in part]))
+        packed.add("start", vec[i32]([union.start for union in part]))
+        packed.add("end", vec[i32]([union.end for union in part]))
         packed.add("end_reason", vec[i32]([packed.word(union.end_reason) for union in part]))
-        packed.add("married", vec[i32]([_month(union.married) for union in part]))
-        packed.add("divorced", vec[i32]([_month(union.divorced) for union in part]))
+        packed.add("married", vec[i32]([union.married for union in part]))
+        packed.add("divorced", vec[i32]([union.divorced for union in part]))
     return packed
 
 
@@ -124,7 +120,7 @@ def houses(world: World) -> Packed:
     packed.add("id", vec[i32]([house.id for house in stock]))
     packed.add("capacity", vec[i32]([house.capacity for house in stock]))
     packed.add("built", vec[i32]([house.built for house in stock]))
-    packed.add("ruined", vec[i32]([_month(house.ruined) for house in stock]))
+    packed.add("ruined", vec[i32]([or_missing(house.ruined) for house in stock]))
     if world.communities:
         names = [packed.word(name) for name in world.communities]
         packed.add(COMMUNITY, vec[i32]([names[house.community] for house in stock]))

@@ -8,7 +8,7 @@ from des.vocabulary import COMMUNITY
 from des.world.attributes import value_of
 from des.world.houses import Title, from_words
 from des.world.kinship import eldest_first
-from des.world.person import Person, Union
+from des.world.person import Person, Union, or_missing
 from des.world.saving import TOTALS
 from des.world.states import SEEKING
 from des.world.ties import Tie
@@ -24,12 +24,12 @@ def restore(world: World, tables: Mapping[str, Rows], stores: Stores) -> None:
     people = world.people
     for row in tables["unions"]:
         wife, husband = people[row["partner_1"]], people[row["partner_2"]]
-        union = Union(row["id"], wife, husband, row["start"], row["married"])
-        union.end, union.end_reason, union.divorced = row["end"], row["end_reason"], row["divorced"]
+        union = Union(row["id"], wife, husband, or_missing(row["start"]))
+        union.married, union.divorced = or_missing(row["married"]), or_missing(row["divorced"])
+        union.close(or_missing(row["end"]), row["end_reason"])
         world.add_union(union)
     for person in people.everyone:
-        if len(person.unions) > 1:
-            person.unions = tuple(sorted(person.unions, key=Union.order))
+        person.sort_unions()
     for row in tables["attributes"]:
         value = value_of(row["value"], row["number"])
         world.set_attribute(people[row["person"]], row["name"], value, row["start"])

@@ -25,8 +25,6 @@ class World:
         self.ties = Ties()
         self.columns: dict[str, columns.Column] = {}
         self.attributes = AttributeLog()
-        self._month = 0
-        self._date: int | None = 0
         self.last_person = 0
         self.last_union = 0
         self.living_men = 0
@@ -37,13 +35,6 @@ class World:
         self.departures = 0
         self.glanced = 0  # means nothing, but keeps the compiler from dropping `looking_ahead`
 
-    def date(self, month: int) -> int | None:
-        """One object for each month. Compiled code would make another for every field that may be
-        None, and those were half the memory of a union."""
-        if self._month != month:
-            self._month = self._date = month
-        return self._date
-
     def living(self) -> list[Person]:
         """In order of entry. The list is the world's own, so copy it before changing it."""
         if len(self._living) > self.population:
@@ -52,6 +43,8 @@ class World:
 
     def release(self) -> None:
         """Give back the memory of a world that nobody will look at again."""
+        for union in self.unions:
+            union.her_earlier = union.his_earlier = None
         self._living, self.unions = [], []
         self.stock.unlink()
         self.people.unlink()
@@ -131,29 +124,26 @@ class World:
         self.stop_seeking(wife, "pair")
         self.stop_seeking(husband, "pair")
         wife.partnership_seq = husband.partnership_seq = seq
-        return self.add_union(Union(self.last_union + 1, wife, husband, self.date(month), None))
+        return self.add_union(Union(self.last_union + 1, wife, husband, month))
 
     def add_union(self, union: Union) -> Union:
         self.unions.append(union)
         if union.id > self.last_union:
             self.last_union = union.id
         wife, husband = union.wife, union.husband
-        wife.unions += (union,)
-        if len(wife.unions) == 1 and not husband.unions:
-            husband.unions = wife.unions
-        else:
-            husband.unions += (union,)
-        if union.end is None:
+        wife.add_union(union)
+        husband.add_union(union)
+        if not union.is_over:
             wife.partner, husband.partner = husband, wife
         return union
 
     def marry(self, union: Union, month: int) -> None:
-        union.married = self.date(month)
+        union.married = month
         self.set_status(union.wife, "married", month)
         self.set_status(union.husband, "married", month)
 
     def end_union(self, union: Union, month: int, reason: str) -> None:
-        union.end, union.end_reason = self.date(month), reason
+        union.close(month, reason)
         union.wife.partner = union.husband.partner = None
 
     def bury(self, person: Person, month: int) -> None:
@@ -168,7 +158,7 @@ class World:
         self.stop_seeking(person, event)
         person.change_pregnancy(event)
         if person.partner is not None:
-            self.end_union(person.unions[-1], month, end_reason)
+            self.end_union(person.latest_union, month, end_reason)
         if person.is_outsider:
             self.ties.end(person, month)
         if person.house:

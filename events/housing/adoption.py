@@ -73,7 +73,7 @@ class Adoption(Risk):
         if self._settings.strangers:
             for house in [home, *self._homes.at_random(self._stranger_draw)]:
                 for resident in eldest_first(house.residents):
-                    if not resident.unions and not resident.children:
+                    if resident.union is None and not resident.children:
                         yield resident, "stranger"
 
     def _is_fit(self, son: Person, owner: Person) -> bool:

@@ -15,8 +15,8 @@ class Families:
 
     def is_adult(self, person: Person) -> bool:
         """Of age, or made independent early by a union or a child."""
-        age_months = self._clock.now - person.born
-        return age_months >= self.adult_age_months or bool(person.unions) or bool(person.children)
+        is_of_age = self._clock.now - person.born >= self.adult_age_months
+        return is_of_age or person.union is not None or bool(person.children)
 
     def keeps_house(self, person: Person) -> bool:
         """An adult who lives in a house as one of its family, and so can give others a home."""
@@ -72,6 +72,8 @@ class Families:
 
     def _children_at_home(self, person: Person) -> list[Person]:
         children = [child for child in self._ties.children(person) if _is_with(child, person)]
+        if not person.has_lost_partner:
+            return children
         for union in person.unions:
             if union.end_reason == "death":
                 children += [

@@ -56,10 +56,10 @@ class Estate:
     @property
     def spouse(self) -> Person | None:
         """The owner's partner, or the one whom their death widowed."""
-        if not self.owner.unions:
+        last = self.owner.union
+        if last is None or last.end_reason not in (None, "death"):
             return None
-        last = self.owner.unions[-1]
-        return last.other(self.owner) if last.end_reason in (None, "death") else None
+        return last.other(self.owner)
 
     def may_inherit(self, person: Person) -> bool:
         """Alive, of this community, old enough, and not passed over for owning a house already."""

@@ -58,7 +58,7 @@ def _held_as_widow_of(homes: Homes, title: Title) -> Person | None:
     if title.how != "spouse" or title.owner.male or homes.here.settings.widow is None:
         return None
     unions = title.owner.unions
-    ended = [u for u in unions if u.end_reason == "death" and (u.end or 0) <= title.since]
+    ended = [u for u in unions if u.end_reason == "death" and u.end <= title.since]
     late = [union.husband for union in ended if not union.husband.alive]
     return late[-1] if late else None
 

@@ -191,9 +191,9 @@ class Locality:
         return retirement is not None and retirement.house_at_wedding(heir) is not None
 
     def _after_pairing(self, pair: Event) -> None:
-        union = self._people[pair.person].unions[-1]
+        union = self._people[pair.person].latest_union
         rule, self._promised = self._promised or self._choose_rule(), None
-        if union.end is not None:
+        if union.is_over:
             return
         self._stop_sheltering(union.wife)
         self._stop_sheltering(union.husband)

@@ -87,8 +87,8 @@ class Residence:
     def _keep_place_in_queue(self, death: Event) -> None:
         dead = self._people[death.person]
         reason = self._homes.waiting.pop(dead.id, None) if self._homes.waiting else None
-        if reason is not None and dead.unions:
-            survivor = dead.unions[-1].other(dead)
+        if reason is not None and dead.union is not None:
+            survivor = dead.union.other(dead)
             if survivor.alive and not survivor.house and survivor.community == dead.community:
                 self._homes.waiting.setdefault(survivor.id, reason)
 

@@ -79,9 +79,9 @@ class Retirement(Risk):
 
     def _after_wedding(self, pair: Event) -> None:
         """If both are heirs, the couple can live in only one of the houses, and that is his."""
-        union = self.people[pair.person].unions[-1]
+        union = self.people[pair.person].latest_union
         couple = [union.husband, union.wife]
-        for heir in couple if union.end is None else []:
+        for heir in [] if union.is_over else couple:
             if self._homes.house_handed_to(couple) is not None:
                 return
             parent = self._parent_who_retires_for(heir)

@@ -36,11 +36,11 @@ class Widows:
         """If she lives in his house: where she did when he died, and not with her own kin."""
         stock = self._homes.stock
         house = stock.home_of(woman)
-        ended = [union for union in woman.unions if union.end is not None]
+        ended = [union for union in woman.unions if union.is_over]
         if woman.male or woman.is_outsider or house is None or not ended:
             return None
         union = ended[-1]
-        has_stayed = stock.moved_in(woman) <= max(union.end or 0, woman.entered)
+        has_stayed = stock.moved_in(woman) <= max(union.end, woman.entered)
         if union.end_reason != "death" or not union.husband.male or not has_stayed:
             return None
         own_kin = [*parents(woman), *siblings(woman)]

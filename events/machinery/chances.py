@@ -29,7 +29,7 @@ _OF_WOMEN: Final[tuple[Value | None, ...]] = (False,)
 
 
 def marital_status(person: Person) -> str:
-    if person.partner is not None and person.unions[-1].married is None:
+    if person.partner is not None and not person.latest_union.is_marriage:
         return "cohabiting"
     return person.marital_status
 

@@ -10,7 +10,7 @@ from des.scenario import yearly
 from des.scenario.life_events import SEEKING, UNION_ENDS, LifeEvent
 from des.scenario.timed import Timed
 from des.vocabulary import NEVER, REGULATION
-from des.world.person import Person
+from des.world.person import Person, if_known
 
 from ..regulation import Regulation
 from .attempts import Attempting, attempts_of
@@ -98,10 +98,8 @@ class Risk(Targeted):
 
     def began(self, person: Person) -> int | None:
         """The date from which `duration` counts, if there is one and it is known."""
-        if not person.unions:
-            return None
-        union = person.unions[-1]
-        return union.start if union.end is None else union.end
+        union = person.union
+        return None if union is None else if_known(union.end if union.is_over else union.start)
 
     def since(self, person: Person) -> int:
         began = self.began(person)

@@ -199,7 +199,7 @@ def test_a_trace_on_disk_reads_like_one_in_memory(cli, saved, monkeypatch):
     answers = [cli(*question, saved) for question in questions]
     assert all(answer.status == 0 and answer.out for answer in answers)
 
-    monkeypatch.setattr(recording, "_SPOOLED_NUMBERS", 125)
+    monkeypatch.setattr(recording, "_ROWS_IN_PART", 16)
     monkeypatch.setattr(stored, "_ROWS_KEPT_IN_MEMORY", 100)
     monkeypatch.setattr(stored, "_ROWS_IN_GROUP", 50)
     monkeypatch.setattr(folder, "_READ_AT_ONCE_BYTES", 0)

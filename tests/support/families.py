@@ -97,7 +97,7 @@ class Settlement:
 
     def part(self, person):
         wife, husband = (person.partner, person) if person.male else (person, person.partner)
-        self._world.end_union(person.unions[-1], self._clock.now, "break_up")
+        self._world.end_union(person.latest_union, self._clock.now, "break_up")
         wife.change_partnership("break_up")
         husband.change_partnership("break_up")
         self._trace.record("break_up", wife.id, husband.id, wife.house)
