@@ -32,7 +32,7 @@ _PREFIXES = ("des.kernel.", "des.world.", "des.events.", *_SINGLE_MODULES)
 # These run once, or serve users' processes or work as those do, and would gain little.
 _LEFT_AS_PYTHON = (
     *("__init__", "model", "named", "registry", "restoring", "warm_up", "handing_on"),
-    *("controls", "epidemic", "contacts", "neighbourhood", "grid"),
+    *("controls", "epidemic", "contacts", "neighbourhood", "grid", "large_pages"),
 )
 
 

@@ -97,6 +97,7 @@ class Simulation(Controls):
                 raise InputError("env.run went past the scenario's years. Raise `years` instead.")
             with _rare_collections():
                 while self.month < end and self._goes_on():
+                    self._engine.gather_pages()
                     self.env.run(until=min(self.month // 12 * 12 + 12, end))
                     if progress is not None:
                         progress(-(-self.month // 12))

@@ -2,7 +2,7 @@
 
 from des.files.people import Couple, Individual
 from des.kernel.transitions import Calendar
-from des.vocabulary import ADOPTION, BEFORE_THE_START, COMMUNITY
+from des.vocabulary import ADOPTION, BEFORE_THE_START, COMMUNITY, MISSING
 from des.world.houses import House
 from des.world.person import LONG_AGO, Person, Union, if_known, or_missing
 from des.world.states import PREGNANT, SEEKING, SINGLE
@@ -134,7 +134,7 @@ class _Handover:
                 stock.grant(house, owner, title.share, title.how, row, 0)
                 self._titles[title.id] = stock.titles_issued
             homes.move([self._as_new(each) for each in was.residents], house, seq, BEFORE_THE_START)
-            if was.empty_since is not None and not was.residents:
+            if was.empty_since != MISSING and not was.residents:
                 new.rules["vacancy"].note_empty(house, seq, was.empty_since - self._end)
         for building, parts in buildings.items():
             for part in parts if building and len(parts) > 1 else []:

@@ -21,6 +21,7 @@ LONG_AGO: Final = -NEVER
 NOBODY: Final = -1
 # Someone who arrived older than this may have had marriages and children that the run never saw.
 CHILDHOOD_MONTHS = 12 * 12
+_PARTNERS = ("partner_1", "partner_2")
 _WORTH_COUNTING = 200_000  # rows to sort
 
 
@@ -244,7 +245,18 @@ class Lives:
 
     @cached_property
     def unions(self) -> Unions:
-        table = self._run.arrow["unions"]
+        return self._unions_in(self._run.arrow["unions"])
+
+    def unions_of(self, people: Flags) -> Unions:
+        """Only those with one of these people in them, which spares a large run much memory."""
+
+        def has_one(part: pa.Table) -> pa.Array:
+            one, other = (people[self.rows(part, name)] for name in _PARTNERS)
+            return of_numbers(one | other)
+
+        return self._unions_in(self._run.arrow.select("unions", _PARTNERS, has_one))
+
+    def _unions_in(self, table: pa.Table) -> Unions:
         one, other = self.rows(table, "partner_1"), self.rows(table, "partner_2")
         reason = Words(table["end_reason"])
         end = whole(table, "end")

@@ -8,7 +8,9 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from des.analysis.columns import Words
 from des.errors import InputError, suggest
+from des.results.arrays import of_numbers
 from des.results.run import Run
 from des.scenario.trace_events import EVENTS
 from des.vocabulary import COMMUNITY
@@ -22,7 +24,9 @@ def rows(table: pa.Table) -> Iterator[Row]:
 
 
 def _holding(table: pa.Table, value: int, columns: Sequence[str]) -> Any:
-    return reduce(pc.or_kleene, [pc.equal(table[name], value) for name in columns])
+    # Against a wider number, Arrow would first widen the whole column.
+    number = pa.scalar(value, pa.int32() if abs(value) < 2**31 else pa.int64())
+    return reduce(pc.or_kleene, [pc.equal(table[name], number) for name in columns])
 
 
 def where(table: pa.Table, value: int, *columns: str) -> pa.Table:
@@ -99,7 +103,7 @@ def select_events(
         only(run, "houses", "id", house, "house")
         tests["house", "from_house"] = lambda part: _holding(part, house, ("house", "from_house"))
     if kinds:
-        tests["event",] = lambda part: pc.is_in(part["event"], pa.array(kinds))
+        tests["event",] = lambda part: of_numbers(Words(part["event"]).are(*kinds))
     if start > 0 or end < run.months:
         start, end = (max(0, min(month, run.months)) for month in (start, end))
         tests["month",] = lambda part: pc.and_(
@@ -107,7 +111,13 @@ def select_events(
         )
     if not tests:
         return run.arrow["events"]
-    columns = [column for needed in tests for column in needed]
-    return run.arrow.select(
-        "events", columns, lambda part: reduce(pc.and_kleene, [t(part) for t in tests.values()])
+    # A person or a house leaves so few rows that the other tests need not see the whole trace.
+    order = list(tests.items())
+    first = order[:1] if person is not None or house is not None else order
+    columns = [column for needed, _ in first for column in needed]
+    found = run.arrow.select(
+        "events", columns, lambda part: reduce(pc.and_kleene, [test(part) for _, test in first])
     )
+    for _, test in order[len(first) :]:
+        found = found.filter(test(found))
+    return found

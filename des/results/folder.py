@@ -50,10 +50,15 @@ def write(path: Path, record: Record, tables: Tables, state: Source | None, forc
         files[_STATE_FILE] = state
     with new_folder(path, replace=force) as draft:
         with ThreadPoolExecutor(2) as threads:
-            list(threads.map(stored.write, files.values(), [draft / name for name in files]))
-        checksums = {name: _checksum(draft / name) for name in files}
+            sums = threads.map(_write, files.values(), [draft / name for name in files])
+            checksums = dict(zip(files, sums, strict=True))
         (draft / FILE_NAME).write_text(record.to_json(checksums), encoding="utf-8")
     return path
+
+
+def _write(source: Source, path: Path) -> int:
+    stored.write(source, path)
+    return _checksum(path)
 
 
 def read(path: Path, even_if_edited: bool = False) -> tuple[Record, Tables, Source | None]:
@@ -66,7 +71,9 @@ def read(path: Path, even_if_edited: bool = False) -> tuple[Record, Tables, Sour
     sources = {name: _open(path, name) for name in names}
     if not even_if_edited:
         files = [f"{name}.parquet" for name in sources if checksums]
-        edited = [file for file in files if _checksum(path / file) != checksums.get(file)]
+        with ThreadPoolExecutor(2) as threads:
+            sums = dict(zip(files, threads.map(_checksum, [path / f for f in files]), strict=True))
+        edited = [file for file in files if sums[file] != checksums.get(file)]
         if edited or not is_intact:
             raise InputError(
                 f"{path / [*edited, FILE_NAME][0]}: this was edited or damaged after the run was "

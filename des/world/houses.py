@@ -11,7 +11,8 @@ from sortedcontainers import SortedList
 
 from des.kernel.ledger import Ledger, room_for
 from des.kernel.ranks import Ranks
-from des.world.person import Person
+from des.vocabulary import MISSING
+from des.world.person import Person, if_known
 from des.world.spells import Ownerships, Residences
 
 WHOLE: Final = Fraction(1)
@@ -30,7 +31,7 @@ class House:
         "id",
         "merged_into",
         "residents",
-        "ruined",
+        "ruined_in",
         "titles",
     )
 
@@ -38,9 +39,9 @@ class House:
         self.id = number
         self.residents: list[Person] = []  # longest there first
         self.titles: list[Title] = []
-        self.ruined: int | None = None  # or merged into another part of its building
-        self.empty_since: int | None = built
         self.capacity = capacity
+        self.ruined_in: i32 = MISSING  # or merged into another part of its building
+        self.empty_since: i32 = built  # MISSING while it is lived in
         self.community: i32 = community
         self.built: i32 = built
         self.building: i32 = 0  # once it is divided, the id of the house that its parts come from
@@ -48,6 +49,10 @@ class House:
 
     def __repr__(self) -> str:
         return f"<house {self.id}>"
+
+    @property
+    def ruined(self) -> int | None:
+        return if_known(self.ruined_in)
 
     def title_of(self, person: Person) -> Title | None:
         for title in self.titles:
@@ -80,6 +85,48 @@ class Title:
         self.since = since  # the month of the last change to the share
 
 
+class HouseIndex:
+    """Every house that has stood, by id. As with `People`, a dict would be slower and larger."""
+
+    def __init__(self) -> None:
+        self._in_order: list[House] = []
+        self._dense = vec[House | None]()
+        self._sparse: dict[int, House] = {}
+        self._for_users: dict[int, House] | None = None
+
+    def __getitem__(self, number: int) -> House:
+        house = self.get(number)
+        if house is None:
+            raise KeyError(number)
+        return house
+
+    def get(self, number: int) -> House | None:
+        size: int = len(self._dense)
+        return self._dense[number] if number < size else self._sparse.get(number)
+
+    def values(self) -> list[House]:
+        """In order of building."""
+        return self._in_order
+
+    def as_dict(self) -> dict[int, House]:
+        """Once it has been asked for, it is kept up to date."""
+        if self._for_users is None:
+            self._for_users = {house.id: house for house in self._in_order}
+        return self._for_users
+
+    def add(self, house: House) -> None:
+        self._in_order.append(house)
+        if self._for_users is not None:
+            self._for_users[house.id] = house
+        if house.id >= len(self._dense):
+            room = 0 if self._sparse else room_for(house.id, len(self._dense))
+            if not room:
+                self._sparse[house.id] = house
+                return
+            self._dense = extend(self._dense, vec[House | None]([None] * room))
+        self._dense[house.id] = house
+
+
 class Site:
     """The houses of one community, by id."""
 
@@ -93,7 +140,7 @@ class Stock:
     """Every house. All changes go through here, which keeps the indexes and spells true."""
 
     def __init__(self, communities: int) -> None:
-        self.houses: dict[int, House] = {}
+        self.houses = HouseIndex()
         self.sites = [Site() for _ in range(communities)]
         self.community_of = Ledger()  # by house: quicker to ask than `houses`
         self.last_id = 0
@@ -104,16 +151,9 @@ class Stock:
         self.residences = Residences()
         self.housed = 0
         self._parts: dict[int, list[House]] = {}  # by building
-        self._by_id = vec[House | None]()  # up to the first id that is far out
-        self._is_dense = True
-
-    def find(self, number: int) -> House | None:
-        """As `houses.get`, in a third of the time."""
-        size: int = len(self._by_id)
-        return self._by_id[number] if number < size else self.houses.get(number)
 
     def home_of(self, person: Person) -> House | None:
-        return self.find(person.house)
+        return self.houses.get(person.house)
 
     def moved_in(self, person: Person) -> int:
         """The month in which they came to the house that they live in."""
@@ -122,22 +162,12 @@ class Stock:
     def build(self, capacity: int, month: int, community: int, number: int = 0) -> House:
         house = House(number or self.last_id + 1, capacity, month, community)
         self.last_id = max(self.last_id, house.id)
-        self._index(house)
+        self.houses.add(house)
         if len(self.sites) > 1:
             self.community_of.put(house.id, community)
         self.sites[house.community].standing += 1
         self.sites[house.community].free.add(house.id)
         return house
-
-    def _index(self, house: House) -> None:
-        size: int = len(self._by_id)
-        if house.id >= size and self._is_dense:
-            room = room_for(house.id, size)
-            self._by_id = extend(self._by_id, vec[House | None]([None] * room))
-            self._is_dense = room > 0
-        if house.id < len(self._by_id):
-            self._by_id[house.id] = house
-        self.houses[house.id] = house
 
     def set_capacity(self, community: int, capacity: int, before: int) -> None:
         """Of every building that stands there. The parts of one keep their proportions."""
@@ -177,7 +207,7 @@ class Stock:
         for title in list(house.titles):
             self.revoke(title, month)
         self.sites[house.community].free.remove(house.id)
-        house.ruined, house.residents, house.titles = month, _NOBODY, _NO_TITLES
+        house.ruined_in, house.residents, house.titles = month, _NOBODY, _NO_TITLES
         self.sites[house.community].standing -= 1
 
     def move_in(self, person: Person, house: House, month: int) -> None:
@@ -185,7 +215,7 @@ class Stock:
         if not house.residents:
             self._take(house)
             self.sites[house.community].occupied.add(house.id)
-            house.empty_since = None
+            house.empty_since = MISSING
         if len(house.residents) == house.capacity:
             self.overcrowded += 1
         house.residents.append(person)
@@ -242,7 +272,7 @@ class Stock:
         for house in self.houses.values():
             house.residents.clear()
             house.titles.clear()
-        self.houses, self.titles, self._parts, self._by_id = {}, {}, {}, vec[House | None]()
+        self.houses, self.titles, self._parts = HouseIndex(), {}, {}
         self.past_ownerships, self.residences = Ownerships(), Residences()
 
     def _take(self, house: House) -> None:

@@ -10,7 +10,7 @@ from des.kernel.words import Words
 from des.person_fields import IN_TABLE, Field
 from des.vocabulary import COMMUNITY, MISSING
 from des.world.houses import add_spell
-from des.world.person import NO_LIMIT, Person, Union, or_missing
+from des.world.person import NO_LIMIT, Person, Union
 from des.world.spells import STILL_OPEN, Ownerships
 from des.world.states import DEAD, GONE
 from des.world.world import World
@@ -116,11 +116,11 @@ def attributes(world: World) -> Iterator[tuple[str, Sequence[object] | memoryvie
 
 
 def houses(world: World) -> Packed:
-    stock, packed = list(world.stock.houses.values()), Packed()
+    stock, packed = world.stock.houses.values(), Packed()
     packed.add("id", vec[i32]([house.id for house in stock]))
     packed.add("capacity", vec[i32]([house.capacity for house in stock]))
     packed.add("built", vec[i32]([house.built for house in stock]))
-    packed.add("ruined", vec[i32]([or_missing(house.ruined) for house in stock]))
+    packed.add("ruined", vec[i32]([house.ruined_in for house in stock]))
     if world.communities:
         names = [packed.word(name) for name in world.communities]
         packed.add(COMMUNITY, vec[i32]([names[house.community] for house in stock]))

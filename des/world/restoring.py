@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from des.person_fields import IN_STATE, IN_TABLE
-from des.vocabulary import COMMUNITY
+from des.vocabulary import COMMUNITY, MISSING
 from des.world.attributes import value_of
 from des.world.houses import Title, from_words
 from des.world.kinship import eldest_first
@@ -128,4 +128,4 @@ def _restore_houses(
         stock.enrol(Title(title, house, owner, share, row["how"], seqs[title], row["start"]))
     empty_since = stores.pop("house empty_since", {})
     for house in stock.houses.values():
-        house.empty_since = empty_since.get(house.id)
+        house.empty_since = empty_since.get(house.id, MISSING)

@@ -7,6 +7,7 @@ from librt.vecs import append, vec
 from mypy_extensions import i32
 
 from des.person_fields import IN_STATE
+from des.vocabulary import MISSING
 from des.world.person import Person
 from des.world.records import ROWS_IN_PART
 from des.world.world import World
@@ -75,12 +76,13 @@ def stores(world: World) -> Iterator[Store]:
     while fields:
         field = fields.pop(0)
         yield f"person {field.name}", memoryview(field.ids), memoryview(field.values)
-    titles = world.stock.titles
-    yield "title house", titles.keys(), [title.house.id for title in titles.values()]
-    yield "title owner", titles.keys(), [title.owner.id for title in titles.values()]
-    yield "title seq", titles.keys(), [title.seq for title in titles.values()]
-    houses = world.stock.houses.values()
-    empty = {house.id: house.empty_since for house in houses if house.empty_since is not None}
-    yield "house empty_since", empty.keys(), empty.values()
+    titles = list(world.stock.titles.values())
+    ids = memoryview(vec[i32]([title.id for title in titles]))
+    yield "title house", ids, memoryview(vec[i32]([title.house.id for title in titles]))
+    yield "title owner", ids, memoryview(vec[i32]([title.owner.id for title in titles]))
+    yield "title seq", ids, memoryview(vec[i32]([title.seq for title in titles]))
+    empty = [house for house in world.stock.houses.values() if house.empty_since != MISSING]
+    ids = memoryview(vec[i32]([house.id for house in empty]))
+    yield "house empty_since", ids, memoryview(vec[i32]([house.empty_since for house in empty]))
     totals = [*[getattr(world, name) for name in TOTALS], world.stock.titles_issued]
     yield "world totals", range(len(totals)), totals

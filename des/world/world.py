@@ -18,7 +18,7 @@ class World:
         self.communities = communities  # their names, or none for a run that has one
         self.people = People()
         self.population = 0
-        self._living: list[Person] = []  # and those who have gone since it was last asked for
+        self._living: list[Person] | None = None  # and those gone since it was last asked for
         self.unions: list[Union] = []
         self.seekers = Pools(self.people, len(communities) or 1)
         self.stock = Stock(len(communities) or 1)
@@ -37,8 +37,9 @@ class World:
 
     def living(self) -> list[Person]:
         """In order of entry. The list is the world's own, so copy it before changing it."""
-        if len(self._living) > self.population:
-            self._living = [person for person in self._living if person.alive]
+        if self._living is None or len(self._living) > self.population:
+            known = self.people.everyone if self._living is None else self._living
+            self._living = [person for person in known if person.alive]
         return self._living
 
     def release(self) -> None:
@@ -91,7 +92,8 @@ class World:
         if person.id > self.last_person:
             self.last_person = person.id
         if person.alive:
-            self._living.append(person)
+            if self._living is not None:
+                self._living.append(person)
             self.population += 1
             if person.male:
                 self.living_men += 1

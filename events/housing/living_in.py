@@ -52,7 +52,7 @@ class LivingIn:
 
     def _look_in(self, house_id: int, cause: int) -> None:
         homes = self._homes
-        house = homes.stock.find(house_id)
+        house = homes.stock.houses.get(house_id)
         if house is None:
             return
         for person in [each for each in house.residents if each.is_outsider]:

@@ -43,7 +43,7 @@ class Orphans:
         )
 
     def _look_in(self, house_id: int, cause: int) -> None:
-        house = self._homes.stock.find(house_id)
+        house = self._homes.stock.houses.get(house_id)
         if house is not None and house.residents and not self._has_adult(house):
             self._place(eldest_first([p for p in house.residents if not p.is_outsider]), cause)
 

@@ -115,6 +115,6 @@ class Residence:
 
     def _claim_if_ownerless(self, event: Event) -> None:
         """A house of orphans has no owner until one of them grows up or an adult moves in."""
-        house = self._homes.stock.find(event.house)
+        house = self._homes.stock.houses.get(event.house)
         if house is not None:
             self._homes.claim_if_ownerless(house, event.seq)

@@ -4,7 +4,9 @@ from des.kernel.trace import Event
 from des.rates.table import to_months
 from des.scenario.communities import founders_of
 from des.scenario.schema import Scenario
+from des.vocabulary import MISSING
 from des.world.houses import House, Title
+from des.world.person import if_known
 
 from ..machinery.community import Community
 from .homes import homes_of, new_titles
@@ -84,7 +86,7 @@ class Vacancy:
                 self._ruins.force(house)
 
     def _after_move(self, move: Event) -> None:
-        house = self._stock.find(move.house)
+        house = self._stock.houses.get(move.house)
         if house is not None and house.residents and move.house in self.emptied_by:
             del self.emptied_by[move.house]
             self._ruins.cancel(move.house)
@@ -95,7 +97,7 @@ class Vacancy:
         self._look_in(gone.house, gone.seq)
 
     def _look_in(self, house_id: int, cause: int) -> None:
-        house = self._stock.find(house_id)
+        house = self._stock.houses.get(house_id)
         if house is None or house.ruined is not None:
             return
         if not house.residents and house_id not in self.emptied_by:
@@ -114,9 +116,9 @@ class Vacancy:
         self._book_ruin(house)
 
     def _book_ruin(self, house: House) -> None:
-        if self._goal and house.empty_since is not None:
+        if self._goal and house.empty_since != MISSING:
             self._ruins.book(house.id, self._homes.clock.now)
-        elif self._ruin_months is None or house.empty_since is None:
+        elif self._ruin_months is None or house.empty_since == MISSING:
             self._ruins.cancel(house.id)
         else:
             self._ruins.book(house.id, house.empty_since + self._ruin_months)
@@ -127,7 +129,10 @@ class Vacancy:
         if reason:
             if self._homes.site.standing - 1 <= self._goal[0]:
                 self._goal.clear()
-        elif self._ruin_months is None or (house.empty_since or 0) + self._ruin_months > now:
+        elif (
+            self._ruin_months is None
+            or (if_known(house.empty_since) or 0) + self._ruin_months > now
+        ):
             self._book_ruin(house)  # enough others have been pulled down
             return
         for title in house.titles:
@@ -146,7 +151,7 @@ class Vacancy:
     def _absent_since(self, title: Title) -> int:
         """Childhood does not count. An empty house does not start afresh with each heir, or a
         line of absent owners could keep it shut for ever."""
-        empty_since = title.house.empty_since
+        empty_since = if_known(title.house.empty_since)
         since = self._homes.clock.now if empty_since is None else empty_since
         return max(since, title.owner.born + self._homes.families.adult_age_months)
 

@@ -81,7 +81,7 @@ class Controls:
 
     @property
     def houses(self) -> Mapping[int, House]:
-        return self._engine.world.stock.houses
+        return self._engine.world.stock.houses.as_dict()
 
     def on(self, event: str, handler: Callable[[Event], object]) -> None:
         """Call `handler(event)` after each event of this kind, once the built-in rules have."""

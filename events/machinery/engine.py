@@ -1,8 +1,9 @@
 """What all the rules of a run share."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Final
 
+from des.kernel import large_pages
 from des.kernel.clock import Clock
 from des.kernel.streams import Streams
 from des.kernel.trace import Event, Trace
@@ -13,6 +14,9 @@ from des.world.person import Value
 from des.world.world import World
 
 from .switchboard import Switchboard
+
+_WORTH_LARGE_PAGES: Final = 100_000  # people
+_ONE_IN: Final = 2000  # of the objects, which still leaves several in each page
 
 
 class Engine:
@@ -40,6 +44,15 @@ class Engine:
         listed = scenario.founders.population
         ids = [one.id for one in listed.people] if listed else [scenario.founders.count]
         self.last_founder = max(ids, default=0)
+
+    def gather_pages(self) -> None:
+        """To be called now and then. It makes a large run quicker, and changes nothing else."""
+        world = self.world
+        if len(world.people.everyone) >= _WORTH_LARGE_PAGES:
+            some = [*world.people.everyone[::_ONE_IN], *world.unions[::_ONE_IN]]
+            large_pages.gather([id(each) for each in some])
+            for sheet in self.clock.book.sheets:
+                large_pages.gather(large_pages.within(memoryview(sheet.cells)))
 
     def release(self) -> None:
         """Give back the memory of a run that is over. The rules refer to one another, so what they

@@ -7,14 +7,15 @@ from typing import Literal
 
 import attrs
 import numpy as np
+import pyarrow as pa
 
-from des.analysis.columns import NEVER, NOBODY, Ints, Lives, sorting, whole
+from des.analysis.columns import NEVER, NOBODY, Flags, Ints, Lives, sorting, whole
 from des.analysis.communities.area import Area
 from des.analysis.households import changes as change
 from des.analysis.households.classes import SUBCLASSES
 from des.analysis.households.outsiders import Tied
 from des.analysis.households.ties import Pedigree, Residents, residents_of, side_by_side
-from des.analysis.selection import where
+from des.analysis.selection import matching, where
 from des.analysis.spells import Spells, in_order, order_of, unbroken, without
 from des.results.arrays import to_numpy
 from des.results.run import Run
@@ -50,6 +51,15 @@ class Timeline:
         return Timeline(*(column[rows] for column in attrs.astuple(self, recurse=False)))
 
 
+def _spells_of(run: Run, name: str, house: int | None, at_the_end: bool) -> pa.Table:
+    if house is not None:
+        spells = matching(run, name, house, "house")
+        return spells.filter(spells["end"].is_null()) if at_the_end else spells
+    if at_the_end:
+        return run.arrow.select(name, ["end"], lambda spells: spells["end"].is_null())
+    return run.arrow[name]
+
+
 class Households:
     """The households of every house, or of one. `at_the_end` leaves out their history.
 
@@ -61,14 +71,10 @@ class Households:
         self.lives = lives
         houses = run.arrow["houses"]
         residences, ownerships = (
-            run.arrow.select(name, ["end"], lambda spells: spells["end"].is_null())
-            if at_the_end
-            else run.arrow[name]
-            for name in ("residences", "ownerships")
+            _spells_of(run, name, house, at_the_end) for name in ("residences", "ownerships")
         )
-        if house is not None:
-            houses = where(houses, house, "id")
-            residences, ownerships = (where(t, house, "house") for t in (residences, ownerships))
+        houses = houses if house is None else where(houses, house, "id")
+        self._is_partial = at_the_end or house is not None
         houses = houses.sort_by("id")
         self.standing = Spells(*(whole(houses, name) for name in ("id", "built", "ruined")))
         self.titles = Spells(*(whole(ownerships, name) for name in ("house", "start", "end")))
@@ -113,8 +119,17 @@ class Households:
         adoptions: dict[int, list[tuple[int, int]]] = {}
         for son, parent, month in np.c_[tied.who, tied.other, tied.spells.start].tolist():
             adoptions.setdefault(son, []).append((parent, month))
-        links = lives.male, lives.born, lives.mother, lives.father, lives.unions
+        unions = lives.unions_of(self._whose_unions_count()) if self._is_partial else lives.unions
+        links = lives.male, lives.born, lives.mother, lives.father, unions
         return Pedigree(*links, lives.status_on_entry, adoptions)
+
+    def _whose_unions_count(self) -> Flags:
+        """The residents and their parents, whose other partners are step-parents."""
+        lives, rows = self.lives, self._residents
+        found = np.zeros(len(lives) + 1, dtype=bool)  # the last stands for NOBODY
+        for each in (rows, lives.mother[rows], lives.father[rows], self._adoptions.other):
+            found[each] = True
+        return found[:-1]
 
     @cached_property
     def spells(self) -> Spells:

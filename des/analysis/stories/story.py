@@ -153,17 +153,18 @@ def _birth_of(child: Row, parent: int) -> str:
 def life_of_house(run: Run, house: int) -> Iterator[str]:
     facts = only(run, "houses", "id", house, "house")
     timeline = Households(run, Lives(run), house).timeline
-    builds = select_events(run, house=house, kinds=["build"])
-    builder = next((row["person"] for row in rows(builds)), None)
+    events = list(rows(select_events(run, house=house)))
+    builder = next((row["person"] for row in events if row["event"] == "build"), None)
     origin = f"was built by person {builder} in" if builder else "stood from"
     room = f"with room for {facts['capacity']}"
-    if "building" in facts and len(select_events(run, house=house, kinds=["divide", "merge"])):
+    if "building" in facts and any(row["event"] in ("divide", "merge") for row in events):
         room = f"and in the end had room for {facts['capacity']}"
         is_part = facts["building"] != house and facts["built"] > 0
         origin = "was walled off in" if is_part else origin
     yield f"House {house} {origin} {date(run, facts['built'])}, {room}."
     # A household is told as it stood at the end of a month, so after that month's events.
-    lines = merge(_house_events(run, house), household_changes(timeline), key=lambda line: line[0])
+    told = _house_events(run, house, events)
+    lines = merge(told, household_changes(timeline), key=lambda line: line[0])
     for month, text in lines:
         yield f"  {capital(date(run, month))}: {text}."
     yield _house_at_the_end(run, facts)
@@ -175,9 +176,9 @@ def in_a_house(run: Run) -> list[str]:
     return [kind for kind in _IN_A_HOUSE if is_built_in(run.scenario, kind)]
 
 
-def _house_events(run: Run, house: int) -> Iterator[tuple[int, str]]:
-    narrator = Narrator(run)
-    found = rows(select_events(run, house=house, kinds=in_a_house(run)))
+def _house_events(run: Run, house: int, every: list[Row]) -> Iterator[tuple[int, str]]:
+    narrator, kinds = Narrator(run), in_a_house(run)
+    found = (row for row in every if row["event"] in kinds)
     events = (row for row in found if row["house"] != house or not _is_told_already(row))
     for _, together in groupby(events, key=_same_move):
         first, *others = together
