@@ -17,6 +17,7 @@ import marks
 from benchmarks import (
     commands,
     communities,
+    earlier,
     engine,
     epidemic,
     kin,
@@ -39,7 +40,8 @@ SUITES: dict[str, Suite] = {
     "greek": engine.greek,
     "socsim": commands.socsim,
     "study": commands.study,
-    "million": commands.million,
+    "earlier": earlier.earlier,
+    "millions": commands.millions,
     "startup": commands.startup,
     "rates": rates.rates,
     "markets": markets.markets,
@@ -58,6 +60,7 @@ SUITES: dict[str, Suite] = {
 NEEDS = {
     "socsim": ("rates", list(commands.RATE_FILES.values())),
     "study": ("sup", [""]),
+    "earlier": ("before", ["des/_compiled"]),
     "synth_areas": ("tables", list(synthesis.PUBLISHED)),
     "synth_city": ("tables", list(synthesis.EXPORTS.values())),
 }
@@ -114,6 +117,7 @@ def _parser() -> argparse.ArgumentParser:
     published = OUTSIDE / "socsim-studies" / "us-kin-loss" / "socsim_USA.sup"
     parser.add_argument("--sup", type=Path, default=published, help="a SOCSIM study")
     parser.add_argument("--study-peer", help="a command that runs that study in SOCSIM")
+    folder("--before", default=ROOT.parent / "0.1.0", help="a compiled checkout of version 0.1.0")
     folder("--tables", default=OUTSIDE / "abs", help="holds the census tables for Melbourne")
     folder("--keep", help="keep the synthetic populations here")
     return parser

@@ -5,11 +5,13 @@ import shlex
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 from marks import Mark
 
-from benchmarks.timing import DES, Finished, timed
+from benchmarks.timing import DES, Finished, by_turns, timed, times_as_fast
 
 # What rsocsim makes of these rates and founders. We must do at least as much pairing.
 UNIONS_PER_FOUNDER = 137_000 / 200_000
@@ -28,10 +30,10 @@ pair.market = "random"
 """
 
 
-def _run(founders: int, scenario: str | Path, out: Path, *more: str, repeats: int) -> Finished:
+def _run(founders: int, scenario: str | Path, out: Path) -> Finished:
     counts = founders // 2, founders // 2
-    flags = ("--scenario", scenario, "--seed", 1, "--out", out, "--force", *more)
-    return timed([*DES, *counts, *flags], repeats)
+    flags = ("--scenario", scenario, "--seed", 1, "--out", out, "--force")
+    return timed([*DES, *counts, *flags])
 
 
 def _record(out: Path) -> dict[str, dict[str, int]]:
@@ -48,39 +50,36 @@ def socsim(rates: Path, peer: str | None) -> Iterator[Mark]:
         scenario, out = Path(temporary, "sweden.toml"), Path(temporary, "run")
         paths = {key: json.dumps(str(path.resolve())) for key, path in files.items()}
         scenario.write_text(SWEDEN.format(**paths))
-        for founders, factor in ((20_000, 1), (200_000, 3)):
-            ours, name = _run(founders, scenario, out, repeats=3), f"Sweden, {founders:,} founders"
+        for founders, factor in ((20_000, 3), (200_000, 8)):
+            name, run = f"Sweden, {founders:,} founders", partial(_run, founders, scenario, out)
+            if peer is None:
+                ours, theirs = run(), None
+            else:
+                command = shlex.split(peer.replace("{founders}", str(founders)))
+                ours, theirs = by_turns(run, partial(timed, command))
             counters = _record(out)["counters"]
             people = founders + counters["births"]
             note = f"{people:,} people, {ours.seconds:.1f} s, {ours.megabytes:.0f} MB"
             yield Mark(
                 f"{name}: unions", counters["unions"], low=UNIONS_PER_FOUNDER * founders, note=note
             )
-            if peer is None:
-                continue
-            theirs = timed(shlex.split(peer.replace("{founders}", str(founders))), repeats=2)
-            note = f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s"
-            yield Mark(
-                f"{name}: times as fast as the peer",
-                theirs.seconds / ours.seconds,
-                low=factor,
-                note=note,
-            )
-            if factor > 1:
-                note = f"{ours.megabytes:.0f} MB against {theirs.megabytes:.0f} MB"
-                yield Mark(
-                    f"{name}: memory over the peer's",
-                    ours.megabytes / theirs.megabytes,
-                    high=3,
-                    note=note,
-                )
+            if theirs is not None:
+                yield times_as_fast(f"{name}: times as fast as the peer", ours, theirs, factor)
+            if theirs is not None and founders > 20_000:
+                memory = ours.megabytes / theirs.megabytes
+                yield Mark(f"{name}: memory over the peer's", memory, high=1.5)
 
 
 def study(sup: Path, study_peer: str | None) -> Iterator[Mark]:
     """A SOCSIM study, and its table of kin for all years. Reads --sup and --study-peer."""
     with tempfile.TemporaryDirectory() as temporary:
         out = Path(temporary, "run")
-        ours = timed([*DES, "run", "--scenario", sup, "--seed", 1, "--out", out, "--force"], 3)
+        run = partial(timed, [*DES, "run", "--scenario", sup, "--seed", 1, "--out", out, "--force"])
+        if study_peer is None:
+            ours = run(3)
+        else:
+            ours, theirs = by_turns(run, partial(timed, shlex.split(study_peer)), 2)
+            yield times_as_fast(f"{sup.name}: times as fast as the peer", ours, theirs, 10)
         table = timed([*DES, "kin", out, "--by", "year"], 3)
     yield Mark(
         f"{sup.name}: time of `kin --by year` over that of the run",
@@ -88,38 +87,38 @@ def study(sup: Path, study_peer: str | None) -> Iterator[Mark]:
         high=1,
         note=f"{table.seconds:.1f} s against {ours.seconds:.1f} s",
     )
-    if study_peer is not None:
-        theirs = timed(shlex.split(study_peer), repeats=2)
-        sides = (f"{each.seconds:.1f} s and {each.megabytes:.0f} MB" for each in (ours, theirs))
-        yield Mark(
-            f"{sup.name}: times as fast as the peer",
-            theirs.seconds / ours.seconds,
-            low=5,
-            note=", against ".join(sides),
-        )
 
 
-def million() -> Iterator[Mark]:
-    """A village of a million founders. Takes minutes and 4 GB."""
+def millions() -> Iterator[Mark]:
+    """A village of five million founders. Takes 20 minutes, 10 GB of memory and 12 GB of disk."""
     with tempfile.TemporaryDirectory() as temporary:
-        out, each_event = Path(temporary, "run"), []
-        for founders in (100_000, 1_000_000):
-            done = _run(founders, "village", out, repeats=1)
-            events = sum(_record(out)["event_counts"].values())
-            each_event.append(done.seconds / events * 1e6)
+        small, out = Path(temporary, "small"), Path(temporary, "run")
+        before = [_run(100_000, "village", small).seconds for _ in range(2)]
+        done = _run(5_000_000, "village", out)
+        after = [_run(100_000, "village", small).seconds for _ in range(2)]
+        few, events = (sum(_record(each)["event_counts"].values()) for each in (small, out))
         note = f"{events:,} events in {done.seconds:.0f} s"
+        yield Mark("Village of five million: peak MB", done.megabytes, high=10_000, note=note)
+        # The long run meets the machine's slow spells too, so it is set beside the usual short one.
+        long, short = done.seconds / events * 1e6, median(before + after) / few * 1e6
         yield Mark(
-            "Village of a million with houses: peak MB", done.megabytes, high=4000, note=note
-        )
-        yield Mark(
-            "Village with houses: time an event at a million founders over that at 100,000",
-            each_event[1] / each_event[0],
+            "Its time an event over that at 100,000 founders",
+            long / short,
             high=1.5,
-            note=f"{each_event[1]:.1f} and {each_event[0]:.1f} µs",
+            note=f"{long:.1f} and {short:.1f} µs",
         )
-        trace = timed([*DES, "trace", out, "--person", 1_100_000], repeats=2)
-        share, note = 100 * trace.seconds / done.seconds, f"{trace.seconds:.1f} s"
-        yield Mark("`trace --person` on that run: % of the run's time", share, high=2, note=note)
+        for command, option, number in (
+            ("trace", "--person", 5_500_000),
+            ("story", "--person", 5_500_000),
+            ("story", "--house", 500_000),
+        ):
+            asked = timed([*DES, command, out, option, number], repeats=2)
+            yield Mark(
+                f"`{command} {option}` on that run: % of the run's time",
+                100 * asked.seconds / done.seconds,
+                high=2,
+                note=f"{asked.seconds:.1f} s and {asked.megabytes:,.0f} MB",
+            )
 
 
 def startup() -> Iterator[Mark]:

@@ -13,15 +13,19 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
 import attrs
+from marks import Mark
 
 T = TypeVar("T")
 
 ROOT = Path(__file__).resolve().parents[2]
 DES = (sys.executable, "-m", "des.main")
+
+Command = Sequence[str | Path | int]
 
 # Does its imports and set-up, and returns the work to be timed, which returns a count of events.
 Prepare = Callable[..., Callable[[], int]]
@@ -73,13 +77,15 @@ class Finished:
     output: str
 
 
-def timed(command: Sequence[str | Path | int], repeats: int = 1, status: int = 0) -> Finished:
+def timed(command: Command, repeats: int = 1, status: int = 0, cwd: Path | None = None) -> Finished:
     """Run a command, which must exit with `status`."""
     runs = []
     for _ in range(repeats):
         with tempfile.TemporaryFile("w+") as output:
             started = time.perf_counter()
-            process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output)
+            process = subprocess.Popen(
+                list(map(str, command)), stdout=output, stderr=output, cwd=cwd
+            )
             _, ending, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - started
             process.returncode = os.waitstatus_to_exitcode(ending)
@@ -89,3 +95,16 @@ def timed(command: Sequence[str | Path | int], repeats: int = 1, status: int = 0
         if process.returncode != status:
             sys.exit(f"{shlex.join(map(str, command))} failed:\n{runs[-1].output[-2000:]}")
     return min(runs, key=lambda run: run.seconds)
+
+
+def by_turns(
+    ours: Callable[[], Finished], theirs: Callable[[], Finished], turns: int = 3
+) -> tuple[Finished, Finished]:
+    """The fastest of each. They alternate, so that a slow spell of the machine falls on both."""
+    mine, others = zip(*[(ours(), theirs()) for _ in range(turns)], strict=True)
+    return min(mine, key=attrgetter("seconds")), min(others, key=attrgetter("seconds"))
+
+
+def times_as_fast(what: str, ours: Finished, theirs: Finished, low: float) -> Mark:
+    sides = (f"{each.seconds:.1f} s and {each.megabytes:,.0f} MB" for each in (ours, theirs))
+    return Mark(what, theirs.seconds / ours.seconds, low=low, note=", against ".join(sides))
