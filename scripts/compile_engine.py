@@ -26,7 +26,7 @@ for extension in extensions if os.name == "posix" else ():
     # Fused multiply-adds round differently, and the draws must be those of the pure Python.
     extension.extra_compile_args += ["-ffp-contract=off", "-fvisibility=hidden"]
     # Nobody reads the warnings about generated code, and to look for them takes a long time.
-    extension.extra_compile_args += ["-w"]
+    extension.extra_compile_args += ["-w", "-Wno-all"]
     extension.extra_compile_args += ["-fno-plt"] if sys.platform == "linux" else []
 setup(name="engine", packages=[], ext_modules=extensions)
 """
