@@ -20,7 +20,10 @@ class IllegalTransitionError(RuntimeError):
     """A rule tried a change of state that the table does not allow."""
 
     def __init__(self, person: int, state: str, event: str) -> None:
-        super().__init__(f"person {person} is {state}, so {event} cannot happen to them")
+        super().__init__(person, state, event)  # from which SimPy makes its copy
+
+    def __str__(self) -> str:
+        return "person {} is {}, so {} cannot happen to them".format(*self.args)
 
 
 def suggest(found: str, valid: Iterable[str]) -> str:

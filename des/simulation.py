@@ -107,6 +107,7 @@ class Simulation(Controls):
             for doubt in (
                 *self._recording.missed_targets(self.scenario),
                 *_absences(self._finished),
+                *self._interruptions(),
             ):
                 warnings.warn(doubt, InputWarning, stacklevel=2)
             if self._finished.cut_short:
@@ -138,6 +139,13 @@ class Simulation(Controls):
         model.start_processes(self._everywhere)
         for name in self.scenario.processes:
             registry.RULES["process"][name](self)
+
+    def _interruptions(self) -> Iterator[str]:
+        if months := self._engine.clock.broken_months:
+            yield (
+                f"an exception interrupted month {months[0]}, and the run went on. Some events of "
+                "that month may never have come, so this is not the run that its seed gives."
+            )
 
     def _goes_on(self) -> bool:
         if self.month == 0 or self.month % 12:

@@ -49,6 +49,7 @@ class Clock:
         self.at_month_start: list[Callable[[], None]] = []
         self.at_month_end: list[Callable[[], None]] = []
         self.reached = _TURN_OF_MONTH  # the priority of the latest slot to start this month
+        self.broken_months: list[int] = []  # in which an exception cut a slot short
         self._phases = list(phases)
         self._woken: list[Slot] = []  # those that have yet to run this month, the next last
         self._next_time: Callable[[], float] = self.env.peek
@@ -131,14 +132,23 @@ class Clock:
         """One SimPy event serves slot after slot, unless something else falls due in between."""
         while self._woken and self._next_time() > self.now:
             self._run_next()
-        self._is_working = bool(self._woken)
-        if self._woken:
-            self._call(self._work, 0, _FIRST_PHASE)
+        self._leave_to_simpy()
 
     def _run_next(self) -> None:
         slot = self._woken.pop()
         self.reached = slot.priority
-        slot.work()
+        try:
+            slot.work()
+        except BaseException:
+            # Whoever catches this may run on, and the later slots must then have their turn.
+            self.broken_months.append(self.now)
+            self._leave_to_simpy()
+            raise
+
+    def _leave_to_simpy(self) -> None:
+        self._is_working = bool(self._woken)
+        if self._woken:
+            self._call(self._work, 0, _FIRST_PHASE)
 
     def _turn_month(self, _: object) -> None:
         for action in self.at_month_end:

@@ -1,5 +1,6 @@
 """What is pending for each subject of one transition: a month, or that none has been drawn."""
 
+from collections.abc import Callable
 from typing import Final
 
 from librt.vecs import append, extend, vec
@@ -8,14 +9,15 @@ from mypy_extensions import i32, i64
 NOT_PENDING: Final = -2
 NO_MONTH: Final = -1
 LAST_MONTH: Final = 200_000  # beyond the longest run
-# An id this far past twice the last is taken to be sparse, as a user's own ids can be.
+# An id this far past four times the count is taken to be sparse, as a user's own ids can be.
 _SPARSE_BEYOND: Final = 1_000_000
 _NO_LIMIT: Final = 2**40
 
 
-def room_for(number: int, size: int) -> int:
-    """The places to add to a vector of `size` to hold `number`, or 0 if it lies too far out."""
-    return 0 if number > 2 * size + _SPARSE_BEYOND else number + number // 8 + 256 - size
+def room_for(number: int, size: int, count: int) -> int:
+    """The places to add to a vector of `size` to hold `number`, or 0 if it lies too far out for
+    one of `count` things."""
+    return 0 if number > 4 * count + _SPARSE_BEYOND else number + number // 8 + 256 - size
 
 
 class Sheet:
@@ -27,10 +29,10 @@ class Sheet:
         self.cells = vec[i32]()
         self._limit = _NO_LIMIT  # the lowest subject refused, which growth must not hide
 
-    def make_room(self, subject: int) -> bool:
+    def make_room(self, subject: int, count: int) -> bool:
         width: int = self.width
         size: int = len(self.cells) // self.width
-        room = min(room_for(subject, size), self._limit - size)
+        room = min(room_for(subject, size, count), self._limit - size)
         if size + room <= subject:
             self._limit = min(self._limit, subject)
             return False
@@ -54,6 +56,7 @@ class Book:
 
     def __init__(self, width: int) -> None:
         self.sheets = [Sheet(width)]
+        self.count_subjects: Callable[[], int] | None = None  # all that there have been
 
     def open_sheet(self) -> Sheet:
         if self.sheets[-1].taken == self.sheets[-1].width:
@@ -102,7 +105,10 @@ class Ledger:
             self.sheet = self._book.open_sheet()
             self._column = self.sheet.taken
             self.sheet.taken += 1
-        return subject * self.sheet.width < len(self.sheet.cells) or self.sheet.make_room(subject)
+        if subject * self.sheet.width < len(self.sheet.cells):
+            return True
+        counter = self._book.count_subjects
+        return self.sheet.make_room(subject, int(self.count) if counter is None else counter())
 
     def drop(self, subject: i64) -> None:
         at = subject * self.sheet.width + self._column

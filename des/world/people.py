@@ -39,7 +39,7 @@ class People:
     def add(self, person: Person) -> None:
         self.everyone.append(person)
         if person.id >= len(self._dense):
-            room = 0 if self._sparse else room_for(person.id, len(self._dense))
+            room = 0 if self._sparse else room_for(person.id, len(self._dense), len(self.everyone))
             if not room:
                 self._sparse[person.id] = person
                 return

@@ -9,7 +9,6 @@ from mypy_extensions import i32
 from des.kernel.words import Words
 from des.person_fields import IN_TABLE, Field
 from des.vocabulary import COMMUNITY, MISSING
-from des.world.houses import add_spell
 from des.world.person import NO_LIMIT, Person, Union
 from des.world.spells import STILL_OPEN, Ownerships
 from des.world.states import DEAD, GONE
@@ -145,7 +144,7 @@ def ownerships(world: World) -> tuple[list[memoryview], list[str]]:
     past, held = world.stock.past_ownerships, Ownerships()
     held.words = past.words
     for title in world.stock.titles.values():
-        add_spell(held, title, STILL_OPEN)
+        held.add_title(title, STILL_OPEN)
     return past.rows.parts() + held.rows.parts(), past.words.texts
 
 

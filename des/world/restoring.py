@@ -6,10 +6,11 @@ from typing import Any
 from des.person_fields import IN_STATE, IN_TABLE
 from des.vocabulary import COMMUNITY, MISSING
 from des.world.attributes import value_of
-from des.world.houses import Title, from_words
+from des.world.houses import Title
 from des.world.kinship import eldest_first
 from des.world.person import Person, Union, or_missing
 from des.world.saving import TOTALS
+from des.world.spells import from_words
 from des.world.states import SEEKING
 from des.world.ties import Tie
 from des.world.world import World

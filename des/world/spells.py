@@ -1,10 +1,12 @@
 """Who lived in each house and who owned it, as packed rows."""
 
+from fractions import Fraction
 from typing import Final
 
 from des.kernel.rows import Rows
 from des.kernel.words import Words
 from des.vocabulary import MISSING
+from des.world.houses import WHOLE, Title
 
 STILL_OPEN: Final = MISSING
 _START: Final = 2
@@ -46,3 +48,15 @@ class Ownerships:
         cells[at + _END] = end
         cells[at + 4] = self.words.number(how)
         cells[at + 5] = self.words.number(share)
+
+    def add_title(self, title: Title, end: int) -> None:
+        self.add(title.house.id, title.owner.id, title.since, end, title.how, in_words(title.share))
+
+
+def in_words(share: Fraction) -> str:
+    """The exact share. A spreadsheet would turn "1/3" into a date."""
+    return "1 of 1" if share is WHOLE else f"{share.numerator} of {share.denominator}"
+
+
+def from_words(share: str) -> Fraction:
+    return WHOLE if share == "1 of 1" else Fraction(*map(int, share.split(" of ")))

@@ -3,11 +3,11 @@
 from des.vocabulary import BORN_IN, COMMUNITY
 from des.world import columns
 from des.world.attributes import AttributeLog
-from des.world.houses import Stock
 from des.world.people import People
 from des.world.person import Person, Union, Value
 from des.world.seekers import Pools
 from des.world.states import SEEKING
+from des.world.stock import Stock
 from des.world.ties import Ties
 
 
@@ -34,6 +34,11 @@ class World:
         self.deaths = 0
         self.departures = 0
         self.glanced = 0  # means nothing, but keeps the compiler from dropping `looking_ahead`
+
+    def count_records(self) -> int:
+        """Of people, houses and titles, past and present."""
+        stock = self.stock
+        return len(self.people.everyone) + len(stock.houses.values()) + stock.titles_issued
 
     def living(self) -> list[Person]:
         """In order of entry. The list is the world's own, so copy it before changing it."""

@@ -13,7 +13,7 @@ from ..machinery.registry import RULES, register
 from .homes import Homes
 
 Shares = dict[Person, Fraction]
-ChildrenOf = Callable[[Person], list[Person]]
+ChildrenOf = Callable[[Person], Iterable[Person]]
 # Someone who is this much younger counts as of the next generation.
 GENERATION_MONTHS: Final = 12 * 12
 
@@ -76,12 +76,12 @@ class Estate:
         """The first of `people` who may inherit, as a list of one or none."""
         return next(([person] for person in people if self.may_inherit(person)), [])
 
-    def descend(self, children_of: ChildrenOf, divide: bool) -> Shares:
+    def descend(self, children_of: ChildrenOf, divide: object) -> Shares:
         """Pass to the first of the owner's children, or divide among them all.
 
         Where lines stand in, what a dead child would have had descends by the same rule.
         """
-        return self._below(self.owner, children_of, divide)
+        return self._below(self.owner, children_of, bool(divide))
 
     def _below(self, parent: Person, children_of: ChildrenOf, divide: bool) -> Shares:
         lines: list[Shares] = []
@@ -133,7 +133,8 @@ def _as_weights(answer: object, rule: str) -> Shares:
         if weight is WHOLE:
             weights[heir] = WHOLE
         elif weight:
-            weights[heir] = Fraction(str(weight) if isinstance(weight, float) else weight)
+            # By way of its text, 0.1 is a tenth, and numpy's numbers become Python's.
+            weights[heir] = WHOLE if weight == 1 else Fraction(str(weight))
     return weights
 
 

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from difflib import get_close_matches
+from numbers import Integral, Real
 from operator import index
 from random import Random
 
@@ -41,6 +42,16 @@ class _ById(Mapping[int, Person]):
 
     def __len__(self) -> int:
         return len(self._people.everyone)
+
+
+def _plain(name: str, value: object) -> Value:
+    """Python's own text or number, for numpy's too. A flag becomes 1 or 0."""
+    plain = value.item() if hasattr(value, "item") and not hasattr(value, "__len__") else value
+    if isinstance(plain, str):
+        return str(plain)
+    if not isinstance(plain, Real):
+        raise InputError(f"set_attribute: found {value!r} for {name}, expected text or a number.")
+    return int(plain) if isinstance(plain, Integral) else float(plain)
 
 
 class Controls:
@@ -150,6 +161,7 @@ class Controls:
         places = (COMMUNITY, BORN_IN) if self._engine.plan.communities else ()
         if name in (*BUILT_IN_VARIABLES, "marital_status", *places):
             raise InputError(f"Oikos keeps {name} itself. Give your attribute another name.")
+        value = _plain(name, value)
         declared = (self._everywhere[person.community].settings.attributes or {}).get(name)
         words = [each for each in (declared and declared.values) or () if isinstance(each, str)]
         is_new = isinstance(value, str) and value not in words and value not in self._undeclared

@@ -15,7 +15,7 @@ from des.world.world import World
 
 from .switchboard import Switchboard
 
-_WORTH_LARGE_PAGES: Final = 100_000  # people
+_WORTH_LARGE_PAGES: Final = 600_000  # people. With fewer it made no difference
 _ONE_IN: Final = 2000  # of the objects, which still leaves several in each page
 
 
@@ -32,6 +32,7 @@ class Engine:
         self.trace = Trace()
         phases = PHASES[scenario.clock]
         self.clock = Clock(scenario.step_months, phases, self.streams, self.trace, month)
+        self.clock.book.count_subjects = self.world.count_records
         self.switchboard = Switchboard(self.world, self.clock)
         # The common settings in force. Those of a resumed run change when its next month opens.
         self.settings = self.at_the_start(scenario)

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from table_checks import assert_sound
 
@@ -141,3 +142,62 @@ def test_a_fault_in_a_plugin_is_shown_without_the_engines_frames(cli, write, bod
     assert outcome.err.count("  File ") == 1
     assert '"bad.py", line 4' in outcome.err
     assert "no attribute 'age'" in outcome.err
+
+
+def test_a_run_that_goes_on_after_an_exception_keeps_its_later_phases_and_warns():
+    running, raised = simulation({"founders.men": 300, "founders.women": 300, "years": 5}), []
+
+    def interrupt(death):
+        if death.month >= 24 and not raised:
+            raised.append(death.month)
+            raise KeyboardInterrupt
+
+    running.on("death", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        running.run()
+    with pytest.warns(des.InputWarning, match=f"interrupted month {raised[0]}"):
+        events = running.run().events
+    assert {"want_partner", "pair"} <= set(events.event[events.month == raised[0]])
+
+
+@pytest.mark.parametrize(
+    ("given", "kept"),
+    [(True, 1), (np.False_, 0), (np.int64(3), 3), (np.float32(0.5), 0.5), (np.str_("a"), "a")],
+)
+def test_an_attribute_may_be_a_flag_or_one_of_numpys_values(given, kept):
+    running = simulation({"years": 1})
+    running.set_attribute(running.people[1], "mine", given)
+    with pytest.raises(des.InputError, match="expected text or a number"):
+        running.set_attribute(running.people[2], "mine", [1])
+    assert list(running.run().people.mine.dropna()) == [kept]
+
+
+def test_rules_may_use_tuples_generators_and_numpys_weights():
+    @des.register("inheritance", "by_line")
+    def by_line(estate):
+        return estate.descend(lambda person: iter(person.children), 1)
+
+    @des.register("inheritance", "sons_double")
+    def sons_double(estate):
+        children = estate.owner.children
+        return dict(zip(children, np.where([c.male for c in children], 2, 1), strict=True))
+
+    def owners(rule):
+        return simulation({"houses.inheritance": [rule]}).run().ownerships.drop(columns="how")
+
+    assert owners("by_line").equals(owners("all_children"))
+    assert "2 of 3" in set(owners("sons_double").fraction)
+
+
+def test_a_process_that_kills_the_dead_is_told_so():
+    running = simulation({"years": 2})
+
+    def twice():
+        yield running.env.timeout(1)
+        victim = running.living[0]
+        running.kill(victim)
+        running.kill(victim)
+
+    running.env.process(twice())
+    with pytest.raises(RuntimeError, match="is dead, so death cannot happen"):
+        running.run()

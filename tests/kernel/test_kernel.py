@@ -180,3 +180,10 @@ def test_subscribers_wait_for_publishing_and_then_run_in_order():
     assert heard == []
     trace.publish()
     assert heard == [("a", 1, 0), ("a", 2, 0), ("b", 3, 1), ("b", 4, 2)]
+
+
+def test_ids_that_lie_ever_further_apart_take_no_room_for_those_between():
+    ledger = Ledger()
+    for subject in range(1, 10_000_000, 900_000):
+        ledger.put(subject, 1)
+    assert (ledger.count, len(ledger.sheet.cells) < 1_200_000) == (12, True)
