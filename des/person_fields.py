@@ -45,6 +45,6 @@ IN_STATE: Final = (
 # What resuming works out from the other tables.
 DERIVED: Final = (
     *("alive", "gone_in", "children", "partner", "union", "has_lost_partner"),
-    *("house", "spell", "titles", "is_outsider", "community", "row", "columns"),
+    *("house", "spell", "moved_in", "titles", "is_outsider", "community", "row", "columns"),
 )
 SLOTS: Final = (*(field.name for field in (*IN_TABLE, *IN_STATE) if field.has_slot), *DERIVED)

@@ -13,7 +13,7 @@ from des.kernel.trace import COLUMNS
 from des.results import alignment, packing, tables
 from des.results.record import Record
 from des.results.run import Run, ties_of
-from des.results.stored import Source, Spool, Tables
+from des.results.stored import Shelf, Source, Spool, Tables
 from des.scenario.schema import Scenario
 from des.vocabulary import COUNTED_EVENTS, MISSED_EMIGRANTS, REGULATION, TIES
 from des.world import records, restoring, saving
@@ -42,7 +42,9 @@ class Recording:
         self._yearbook = records.Yearbook(world, first_year)
         self._events = Spool(tables.SCHEMAS["events"])
         self._attributes = Spool(tables.SCHEMAS["attributes"])
+        self._moves_in = Shelf()
         self._counts: Counter[str] = Counter()
+        self.frees_clock = False  # as it finishes, where nothing will run on
         clock.at_month_end.append(self._close_month)
 
     def reopen(self, run: Run) -> None:
@@ -79,6 +81,8 @@ class Recording:
         self._spool_events()
         self._spool_attributes()
         state = Spool(tables.STATE).extend(self._state())
+        if self.frees_clock:
+            self._clock.release()
         ownerships = packing.from_ownerships(*records.ownerships(world), _ROWS_IN_PART)
         made: dict[str, Source | Spool] = {
             "events": self._events.extend([]),
@@ -86,7 +90,7 @@ class Recording:
             "unions": _spool("unions", _in_parts("unions", world.unions, records.unions)),
             "attributes": self._attributes.extend([]),
             "houses": _unpacked("houses", records.houses(world)),
-            "residences": _spool("residences", _residences(world)),
+            "residences": _spool("residences", self._residences()),
             "ownerships": _spool("ownerships", ownerships),
             "yearly": packing.from_columns("yearly", self._yearbook.columns()),
         }
@@ -118,6 +122,13 @@ class Recording:
             return _spool("people", parts)
         return packing.with_attributes(pa.concat_tables(parts), records.attributes(world))
 
+    def _residences(self) -> Iterator[pa.Table]:
+        spells, names = self._world.stock.residences, tables.SCHEMAS["residences"].names
+        beginnings = chain(self._moves_in, spells.beginnings.parts())
+        for begun, ended in zip(beginnings, spells.ends.parts(), strict=True):
+            columns = *packing.grid([begun], len(names) - 1), packing.cells(ended).copy()
+            yield packing.from_packed("residences", zip(names, columns, strict=True), ())
+
     def _state(self) -> Iterator[pa.Table]:
         """Small stores go together, as a table for each would be slow in a small run."""
         waiting, rows = [], 0
@@ -143,6 +154,8 @@ class Recording:
     def _close_month(self) -> None:
         if self._clock.now % 12 == 11:
             self._yearbook.close_year()
+            for part in self._world.stock.residences.beginnings.take_full():
+                self._moves_in.put(part)
         if self._clock.trace.rows.count > _ROWS_IN_PART:
             self._spool_events()
         if self._world.attributes.is_long():
@@ -169,13 +182,6 @@ def _in_parts(
 ) -> Iterator[pa.Table]:
     for start in range(0, len(rows) or 1, _ROWS_IN_PART):
         yield _unpacked(name, pack(rows[start : start + _ROWS_IN_PART]))
-
-
-def _residences(world: World) -> Iterator[pa.Table]:
-    names = tables.SCHEMAS["residences"].names
-    for part in world.stock.residences.rows.parts():
-        columns = zip(names, packing.grid([part], len(names)), strict=True)
-        yield packing.from_packed("residences", columns, ())
 
 
 def _spool(name: str, parts: Iterable[pa.Table]) -> Spool:

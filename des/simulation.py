@@ -169,10 +169,11 @@ def simulate(scenario: Scenario, seed: int | None = None, check: bool = False) -
 
 def run_once(simulation: Simulation, progress: Callable[[int], None] | None = None) -> Run:
     """Run it and free its world, unless a user's code has met people whom it may still hold."""
+    simulation._recording.frees_clock = True
     with _rare_collections():
         run = simulation.run(progress)
         if not run.record.own_code:
-            simulation._engine.release()
+            simulation._engine.world.release()
     return run
 
 

@@ -73,10 +73,9 @@ class Clock:
                 ledger.clear()
 
     def release(self) -> None:
+        """Give back the memory of what is pending, as the clock will not run again."""
         for sheet in self.book.sheets:
             sheet.cells = vec[i32]()
-        for store in self.stores.values():
-            store.clear()
         for slot in self.slots.values():
             slot.release()
 

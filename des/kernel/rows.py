@@ -27,14 +27,16 @@ class Rows:
         self.count += 1
         return at
 
-    def get(self, row: i64, column: i64) -> int:
-        return self._part_of(row)[(row & _ROWS_IN_PART - 1) * self._width + column]
-
     def put(self, row: i64, column: i64, value: int) -> None:
         self._part_of(row)[(row & _ROWS_IN_PART - 1) * self._width + column] = value
 
     def parts(self) -> list[memoryview]:
         return [*[memoryview(part) for part in self._full], memoryview(self.last)[: self._filled]]
+
+    def take_full(self) -> list[memoryview]:
+        """Hand over the parts that are full. Rows can then only be added, and not put."""
+        full, self._full = self._full, vec[vec[i32]]()
+        return [memoryview(part) for part in full]
 
     def _part_of(self, row: i64) -> vec[i32]:
         part = row >> _PART_BITS

@@ -193,3 +193,22 @@ class Spool:
     def _wait(self, allowed: int) -> None:
         while len(self._writing) > allowed:
             self._writing.popleft().result()
+
+
+class Shelf:
+    """Keeps packed rows in a temporary file until they are needed."""
+
+    def __init__(self) -> None:
+        self._file: IO[bytes] | None = None
+        self._sizes: list[int] = []
+
+    def put(self, part: memoryview) -> None:
+        if self._file is None:
+            self._file = tempfile.TemporaryFile()  # noqa: SIM115  (closed with the shelf)
+            weakref.finalize(self, self._file.close)
+        self._sizes.append(self._file.write(part))
+
+    def __iter__(self) -> Iterator[memoryview]:
+        if self._file is not None:
+            self._file.seek(0)
+            yield from (memoryview(self._file.read(size)) for size in self._sizes)

@@ -19,6 +19,7 @@ class House:
         "built",
         "capacity",
         "community",
+        "emptied_by",
         "empty_since",
         "id",
         "merged_into",
@@ -31,9 +32,10 @@ class House:
         self.id = number
         self.residents: list[Person] = []  # longest there first
         self.titles: list[Title] = []
-        self.capacity = capacity
+        self.capacity: i32 = capacity
         self.ruined_in: i32 = MISSING  # or merged into another part of its building
         self.empty_since: i32 = built  # MISSING while it is lived in
+        self.emptied_by: i32 = 0  # the trace row that says that it is empty, while it stands so
         self.community: i32 = community
         self.built: i32 = built
         self.building: i32 = 0  # once it is divided, the id of the house that its parts come from

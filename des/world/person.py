@@ -54,6 +54,7 @@ class Person:
         self.community: i32 = 0  # its place in the scenario
         self.house: i32 = 0  # the id of the house they live in, or 0
         self.spell: i32 = 0  # the row of their stay there, among the residences
+        self.moved_in: i32 = 0  # the month in which that began
         self.stage: i32 = 0
         self.partnership_seq: i32 = 0  # the trace row that put them in their state
         self.pregnancy_seq: i32 = 0

@@ -9,7 +9,7 @@ from des.world.attributes import value_of
 from des.world.houses import Title
 from des.world.kinship import eldest_first
 from des.world.person import Person, Union, or_missing
-from des.world.saving import TOTALS
+from des.world.saving import EMPTIED_BY, TOTALS
 from des.world.spells import from_words
 from des.world.states import SEEKING
 from des.world.ties import Tie
@@ -130,3 +130,7 @@ def _restore_houses(
     empty_since = stores.pop("house empty_since", {})
     for house in stock.houses.values():
         house.empty_since = empty_since.get(house.id, MISSING)
+    # A run may also have saved one for each community, as "emptied by in NAME".
+    for name in [name for name in stores if name.startswith(EMPTIED_BY)]:
+        for number, seq in stores.pop(name).items():
+            stock.houses[number].emptied_by = seq

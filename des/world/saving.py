@@ -13,6 +13,7 @@ from des.world.records import ROWS_IN_PART
 from des.world.world import World
 
 TOTALS: Final = ["founders", "births", "arrivals", "deaths", "departures"]
+EMPTIED_BY: Final = "emptied by"
 Store = tuple[str, Collection[int], Collection[int]]  # its name, its keys and its values
 
 
@@ -84,5 +85,8 @@ def stores(world: World) -> Iterator[Store]:
     empty = [house for house in world.stock.houses.values() if house.empty_since != MISSING]
     ids = memoryview(vec[i32]([house.id for house in empty]))
     yield "house empty_since", ids, memoryview(vec[i32]([house.empty_since for house in empty]))
+    empty = [house for house in world.stock.houses.values() if house.emptied_by]
+    ids = memoryview(vec[i32]([house.id for house in empty]))
+    yield EMPTIED_BY, ids, memoryview(vec[i32]([house.emptied_by for house in empty]))
     totals = [*[getattr(world, name) for name in TOTALS], world.stock.titles_issued]
     yield "world totals", range(len(totals)), totals

@@ -9,29 +9,28 @@ from des.vocabulary import MISSING
 from des.world.houses import WHOLE, Title
 
 STILL_OPEN: Final = MISSING
-_START: Final = 2
-_END: Final = 3
 
 
 class Residences:
+    """Only the end of a spell can change, so the rest need not stay in memory."""
+
     def __init__(self) -> None:
-        self.rows = Rows(4)
+        self.beginnings = Rows(3)
+        self.ends = Rows(1)
 
     def add(self, person: int, house: int, start: int) -> int:
         """Returns the row of the spell, which is still open."""
-        at = self.rows.add()
-        cells = self.rows.last
+        at = self.beginnings.add()
+        cells = self.beginnings.last
         cells[at] = person
         cells[at + 1] = house
-        cells[at + _START] = start
-        cells[at + _END] = STILL_OPEN
-        return self.rows.count - 1
-
-    def start(self, spell: int) -> int:
-        return self.rows.get(spell, _START)
+        cells[at + 2] = start
+        at = self.ends.add()
+        self.ends.last[at] = STILL_OPEN
+        return self.ends.count - 1
 
     def end(self, spell: int, month: int) -> None:
-        self.rows.put(spell, _END, month)
+        self.ends.put(spell, 0, month)
 
 
 class Ownerships:
@@ -44,8 +43,8 @@ class Ownerships:
         cells = self.rows.last
         cells[at] = house
         cells[at + 1] = owner
-        cells[at + _START] = start
-        cells[at + _END] = end
+        cells[at + 2] = start
+        cells[at + 3] = end
         cells[at + 4] = self.words.number(how)
         cells[at + 5] = self.words.number(share)
 

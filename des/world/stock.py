@@ -88,10 +88,6 @@ class Stock:
     def home_of(self, person: Person) -> House | None:
         return self.houses.get(person.house)
 
-    def moved_in(self, person: Person) -> int:
-        """The month in which they came to the house that they live in."""
-        return self.residences.start(person.spell)
-
     def build(self, capacity: int, month: int, community: int, number: int = 0) -> House:
         house = House(number or self.last_id + 1, capacity, month, community)
         self.last_id = max(self.last_id, house.id)
@@ -106,7 +102,7 @@ class Stock:
         """Of every building that stands there. The parts of one keep their proportions."""
         for house in self.houses.values():
             if house.ruined is None and house.community == community:
-                part = max(round(house.capacity * capacity / before), 1)
+                part = max(round(int(house.capacity) * capacity / before), 1)
                 self._resize(house, part if house.building else capacity)
 
     def _resize(self, house: House, capacity: int) -> None:
@@ -132,7 +128,7 @@ class Stock:
         return part
 
     def merge(self, empty: House, into: House, month: int) -> None:
-        self._resize(into, into.capacity + empty.capacity)
+        self._resize(into, int(into.capacity) + int(empty.capacity))
         self.ruin(empty, month)
         empty.merged_into = into.id
 
@@ -152,7 +148,7 @@ class Stock:
         if len(house.residents) == house.capacity:
             self.overcrowded += 1
         house.residents.append(person)
-        person.house = house.id
+        person.house, person.moved_in = house.id, month
         person.spell = self.residences.add(person.id, house.id, month)
         self.housed += 1
 

@@ -24,8 +24,6 @@ class Vacancy:
         self._lapse_months = to_months(homes.settings.lapse_after_years)
         self.lapses = here.calendar("lapse", "housing", self._lapse, self._site_of_title)
         self._ruins = here.calendar("ruin", "housing", self._ruin, self._site_of_house)
-        # empty house -> the seq of the row that says so
-        self.emptied_by = here.store("emptied by")
         self._goal = here.store("smaller stock")  # under 0, until it is reached
         self._founders = founders_of(here.plan, here.name)
         here.after_founding.append(self._build_stock)
@@ -72,8 +70,9 @@ class Vacancy:
         if is_resized:
             self._resize_stock(stock)
         if is_resized or old.ruin_after_years != new.ruin_after_years:
-            for house in self.emptied_by:
-                self._book_ruin(self._stock.houses[house])
+            for house in self._stock.houses.values():
+                if house.emptied_by and house.community == self._homes.here.number:
+                    self._book_ruin(house)
 
     def _resize_stock(self, stock: int) -> None:
         """If more houses stand, the free ones go first, and then others as they fall empty."""
@@ -87,8 +86,8 @@ class Vacancy:
 
     def _after_move(self, move: Event) -> None:
         house = self._stock.houses.get(move.house)
-        if house is not None and house.residents and move.house in self.emptied_by:
-            del self.emptied_by[move.house]
+        if house is not None and house.residents and house.emptied_by:
+            house.emptied_by = 0
             self._ruins.cancel(move.house)
         self._look_in(move.from_house, move.seq)
         self._watch_titles(move)
@@ -100,19 +99,18 @@ class Vacancy:
         house = self._stock.houses.get(house_id)
         if house is None or house.ruined is not None:
             return
-        if not house.residents and house_id not in self.emptied_by:
+        if not house.residents and not house.emptied_by:
             self._stand_empty(house, self._trace.record("vacant", 0, 0, house_id, cause))
 
     def _after_merging(self, merge: Event) -> None:
-        self.emptied_by.pop(merge.from_house, None)
+        self._stock.houses[merge.from_house].emptied_by = 0
         self._ruins.cancel(merge.from_house)
 
     def _stand_empty(self, house: House, seq: int) -> None:
         self.note_empty(house, seq, self._homes.clock.now)
 
     def note_empty(self, house: House, seq: int, since: int) -> None:
-        house.empty_since = since
-        self.emptied_by[house.id] = seq
+        house.empty_since, house.emptied_by = since, seq
         self._book_ruin(house)
 
     def _book_ruin(self, house: House) -> None:
@@ -138,7 +136,8 @@ class Vacancy:
         for title in house.titles:
             self.lapses.cancel(title.id)
         self._stock.ruin(house, now)
-        self._trace.record("ruin", 0, 0, subject, self.emptied_by.pop(subject), reason)
+        self._trace.record("ruin", 0, 0, subject, house.emptied_by, reason)
+        house.emptied_by = 0
 
     def _watch_titles(self, event: Event) -> None:
         owner = self._people[event.person]

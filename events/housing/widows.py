@@ -40,7 +40,7 @@ class Widows:
         if woman.male or woman.is_outsider or house is None or not ended:
             return None
         union = ended[-1]
-        has_stayed = stock.moved_in(woman) <= max(union.end, woman.entered)
+        has_stayed = woman.moved_in <= max(union.end, woman.entered)
         if union.end_reason != "death" or not union.husband.male or not has_stayed:
             return None
         own_kin = [*parents(woman), *siblings(woman)]

@@ -55,12 +55,6 @@ class Engine:
             for sheet in self.clock.book.sheets:
                 large_pages.gather(large_pages.within(memoryview(sheet.cells)))
 
-    def release(self) -> None:
-        """Give back the memory of a run that is over. The rules refer to one another, so what they
-        hold would wait for the collector."""
-        self.world.release()
-        self.clock.release()
-
     def at_the_start(self, plan: Scenario) -> Scenario:
         return in_month(plan, self.clock.now - 1)
 

@@ -296,3 +296,17 @@ def test_a_garbled_record_gives_a_message(cli, saved):
             statuses.add(outcome.status)
             shutil.rmtree("out", ignore_errors=True)
     assert statuses == {0, 2}
+
+
+def test_stays_that_were_put_on_disk_come_back_with_their_ends():
+    settings = {"founders.men": 2500, "founders.women": 2500, "years": 60}
+    run = des.simulate(des.load_scenario("village", settings), seed=1)
+    stays, events = run.residences, run.events
+    came = events[events.event.isin(["move", "birth"]) & events.house.notna()]
+    assert len(stays) > 40_000
+    assert sorted(stays[["person", "house", "start"]].itertuples(index=False, name=None)) == sorted(
+        came[["person", "house", "month"]].itertuples(index=False, name=None)
+    )
+    # Each ends as the next begins, or with the person.
+    died = stays.person.map(run.people.set_index("id").died)
+    assert stays.end.equals(stays.groupby("person").start.shift(-1).fillna(died))

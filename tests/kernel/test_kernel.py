@@ -123,7 +123,7 @@ def test_rows_keep_their_cells_across_parts():
         at = rows.add()
         rows.last[at], rows.last[at + 1], rows.last[at + 2] = row, -row, 0
     for row in range(0, count, 7):
-        rows.put(row, 2, rows.get(row, 0) + 1)
+        rows.put(row, 2, row + 1)
     cells = [cell for part in rows.parts() for cell in part]
     assert cells == [c for row in range(count) for c in (row, -row, 0 if row % 7 else row + 1)]
 
