@@ -247,6 +247,14 @@ class Lives:
     def unions(self) -> Unions:
         return self._unions_in(self._run.arrow["unions"])
 
+    def first_married(self) -> Ints:
+        """NEVER for those who did not marry. A large run's unions are read a part at a time."""
+        month = np.full(len(self), NEVER)
+        for part in self._run.arrow.parts("unions", (*_PARTNERS, "married")):
+            for name in _PARTNERS:
+                np.minimum.at(month, self.rows(part, name), whole(part, "married"))
+        return month
+
     def unions_of(self, people: Flags) -> Unions:
         """Only those with one of these people in them, which spares a large run much memory."""
 

@@ -222,10 +222,7 @@ class Demography:
     @cached_property
     def _first_marriages(self) -> Ints:
         """The month of each person's, or NEVER unless they lived here until that wedding."""
-        lives, unions = self._lives, self._lives.unions
-        month = np.full(len(lives), NEVER)
-        for partner in (unions.one, unions.other):
-            np.minimum.at(month, partner, unions.married)
+        month = self._lives.first_married()
         if self._area.name is None:
             return month
         couples, place = self._where.couples, self._where.first.copy()
