@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
+from operator import itemgetter
 
 import attrs
 
@@ -248,9 +249,10 @@ class CellReader:
             coded = ipums.SEX_CODES
         codes, name = cells.sex_codes(coded, table.source), self._layout.name("sex")
         is_flag = name in ("male", "is_male", "female", "is_female", "fem") and not codes
-        if {"h", "m"} == {text.lower() for text in set(self._texts("sex")) if text} and not codes:
+        said = {text.lower() for text in set(self._texts("sex")) if text}
+        if said == {"h", "m"} and not codes:
             codes = {"h": "M", "m": "F"}  # hombre and mujer
-        elif {"h", "f"} == {text.lower() for text in set(self._texts("sex")) if text} and not codes:
+        elif said == {"h", "f"} and not codes:
             codes = {"h": "M"}
 
         def is_male(text: str) -> bool | None:
@@ -290,8 +292,7 @@ class CellReader:
             table = attrs.evolve(table, header=[table.header[column]], columns=[stated])
             column = 0
         ages: list[tuple[int | None, bool]] = draft.convert(table, column, parse, (None, False))
-        draft.born = [age[0] for age in ages]
-        draft.whole_years = [age[1] for age in ages]
+        draft.born, draft.whole_years = (list(map(itemgetter(at), ages)) for at in (0, 1))
         if capped := sorted(text for text in texts if text.endswith("+")):
             draft.notes.append(f"the age {capped[0]} is read as {capped[0][:-1]}.")
 

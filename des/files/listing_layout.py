@@ -191,7 +191,7 @@ def _find_pointers(table: Table, at: dict[str, int]) -> None:
     """Links are line numbers where there are no ids, or where ids start again in each household."""
     if "id" in at and "household" in at and "line" not in at:
         ids, homes = table.columns[at["id"]], table.columns[at["household"]]
-        if ids.count("1") > 1 and ids.count("1") * 2 > len(set(homes)) > 1:
+        if (firsts := ids.count("1")) > 1 and firsts * 2 > len(set(homes)) > 1:
             at["line"] = at.pop("id")
     for link in LINKS:
         if link in at and f"{link}_line" in at:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from itertools import compress
 from typing import Any
 
+import numpy as np
+
 from des.files.draft import ABSENT, DEAD, NOBODY, Draft
 from des.files.people import Couple, Individual, Population, by_row, from_columns
 
@@ -15,8 +17,9 @@ def population_of(draft: Draft, source: str) -> Population:
     count, out = len(draft.male), draft.left_out
     ids, labels = numbers(draft)
     named: list[int | None] = [*ids, None]  # NOBODY is the last
-    born = [month or 0 for month in draft.born]
-    known = [month is not None for month in draft.born]
+    born, known = draft.born[:], [True] * count
+    if None in born:
+        born, known = [month or 0 for month in born], [month is not None for month in born]
     whole_years, partner, household = draft.whole_years[:], draft.partner[:], draft.household[:]
     attributes = by_row(draft.attributes, draft.count)
     attributes += [{IMPLIED: 1} for _ in range(draft.count, count)]
@@ -75,16 +78,19 @@ def numbers(draft: Draft) -> tuple[list[int], list[str]]:
 
 
 def _unions(draft: Draft, ids: list[int]) -> tuple[Couple, ...]:
-    male, status, gone = draft.male, draft.status, draft.gone
-    pairs = [(b, a) if male[a] and not male[b] else (a, b) for a, b in _pairs(draft)]
-    wed = ("married", None)
+    status, gone, wed = draft.status, draft.gone, ("married", None)
+    wives, husbands = _pairs(draft)
     columns: dict[str, Sequence[Any]] = {
-        "id": range(1, len(pairs) + 1),
-        "partner_1": [ids[one] for one, _ in pairs],
-        "partner_2": [ids[other] for _, other in pairs],
-        "married": [status[one] in wed and status[other] in wed for one, other in pairs],
+        "id": range(1, len(wives) + 1),
+        "partner_1": [ids[row] for row in wives],
+        "partner_2": [ids[row] for row in husbands],
+        "married": [
+            status[one] in wed and status[other] in wed
+            for one, other in zip(wives, husbands, strict=True)
+        ],
     }
     if gone:
+        pairs = list(zip(wives, husbands, strict=True))
         fates = [{gone.get(one), gone.get(other)} - {None} for one, other in pairs]
         columns["end"] = [_LAST_MONTH if fate else None for fate in fates]
         columns["end_reason"] = [
@@ -101,9 +107,13 @@ def _unions(draft: Draft, ids: list[int]) -> tuple[Couple, ...]:
     return from_columns(Couple, columns)
 
 
-def _pairs(draft: Draft) -> list[tuple[int, int]]:
-    """In the order in which each couple's second row comes."""
-    pairs = [(other, row) for row, other in enumerate(draft.partner) if NOBODY < other < row]
-    if draft.left_out:
-        pairs = [pair for pair in pairs if pair[1] not in draft.left_out]
-    return pairs + draft.past_unions
+def _pairs(draft: Draft) -> tuple[list[int], list[int]]:
+    """The wives and the husbands, in the order in which each couple's second row comes."""
+    partner = np.fromiter(draft.partner, np.int64)
+    is_second = (partner != NOBODY) & (partner < np.arange(len(partner)))
+    is_second[list(draft.left_out)] = False
+    past = np.array(draft.past_unions, np.int64).reshape(-1, 2)
+    one, other = np.r_[np.c_[partner[is_second], np.flatnonzero(is_second)], past].T
+    male = np.frombuffer(bytes(draft.male), bool)
+    is_turned = male[one] & ~male[other]
+    return np.where(is_turned, other, one).tolist(), np.where(is_turned, one, other).tolist()

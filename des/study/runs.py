@@ -69,6 +69,7 @@ def replicate_seed(seed: int, replicate: int) -> int:
 
 
 def do_job(job: Job) -> Outcome:
+    gc.collect(1)  # the rules of the last run, which refer to one another and to its tables
     with using_rules(job.rules):
         run = simulate(from_record(job.scenario, "the study"), job.seed, job.check)
         if run.cut_short:
