@@ -162,10 +162,11 @@ class Lives:
         """The trace is read no further than it must be to find those up to that month."""
         seq, arrow = np.full(len(self), NEVER), self._run.arrow
         names = ("seq", "person", "event", *["month"] * (last_month < NEVER))
-        for part in arrow.parts("events", names) if event in self._run.record.event_counts else ():
+        counts = self._run.record.event_counts
+        for part in () if counts and event not in counts else arrow.parts("events", names):
             found = part.filter(of_numbers(Words(part["event"]).are(event)))
             seq[self.rows(found, "person")] = whole(found, "seq")
-            if last_month < NEVER and part["month"][-1].as_py() > last_month:
+            if last_month < NEVER and len(part) and part["month"][-1].as_py() > last_month:
                 break
         return seq
 
