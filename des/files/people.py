@@ -166,7 +166,7 @@ def from_columns(kind: type[Row], columns: Mapping[str, Sequence[Any]]) -> tuple
     return tuple(map(tuple.__new__, repeat(kind), zip(*full, strict=True)))
 
 
-def to_columns(rows: Sequence[Row], kind: type[Row]) -> dict[str, list[Any]]:
+def _transposed(rows: Sequence[Row], kind: type[Row]) -> dict[str, list[Any]]:
     columns: list[list[Any]] = [[] for _ in kind._fields]
     for start in range(0, len(rows), _BATCH_ROWS):
         batch = zip(*rows[start : start + _BATCH_ROWS], strict=True)
@@ -180,7 +180,7 @@ def _columns(rows: Sequence[Row], kind: type[Row]) -> dict[str, list[Any]]:
     usual = kind._field_defaults
     return {
         name: column
-        for name, column in to_columns(rows, kind).items()
+        for name, column in _transposed(rows, kind).items()
         if name != "attributes"
         and (name not in usual or not all(map(is_, column, repeat(usual[name]))))
     }

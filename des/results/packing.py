@@ -33,8 +33,7 @@ def cells(packed: Buffer) -> Cells:
 
 
 def from_columns(name: str, columns: Iterable[tuple[str, Sequence[object]]]) -> pa.Table:
-    """A further column, which only some runs have, is of ids unless it is the community."""
-    schema = _with_community(TIES_SCHEMA if name == TIES else SCHEMAS[name])
+    schema = TIES_SCHEMA if name == TIES else SCHEMAS[name]
     texts = [field.name for field in schema if field.type == _TEXT]
     return pa.table({key: (of_texts if key in texts else of_integers)(c) for key, c in columns})
 
@@ -45,7 +44,8 @@ def _with_community(schema: pa.Schema) -> pa.Schema:
 
 
 def from_packed(name: str, columns: Iterable[tuple[str, Cells]], words: Iterable[str]) -> pa.Table:
-    """A column of text holds places in `words`. Further columns are as in `from_columns`."""
+    """A column of text holds places in `words`. A further column, which only some runs have, is of
+    ids unless it is the community."""
     is_text = [field.name for field in _with_community(SCHEMAS[name]) if field.type == _TEXT]
     texts, arrays = of_texts(words), {}
     for key, values in columns:
